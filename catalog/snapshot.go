@@ -1,0 +1,162 @@
+// Package catalog describes the schema: databases, schemas, tables, indexes and sequences.
+//
+// A [Snapshot] and the objects in it never change, so any goroutine may read
+// them, and a plan is valid for as long as its snapshot is the current one. A
+// change makes a new snapshot that shares most of the old one. The engine
+// stores the objects and makes changes to them transactional.
+//
+// Start at objects.go.
+package catalog
+
+import (
+	"cmp"
+	"iter"
+
+	"github.com/tidwall/btree"
+)
+
+// FirstUserID is the lowest ID of an object that a user makes. The OIDs below
+// it belong to what is built in.
+const FirstUserID ID = 32768
+
+// Bootstrap returns the objects of a new store: the database postgres and its schema public.
+func Bootstrap() []Object {
+	const postgres, public = 5, 2200
+	return []Object{
+		&Database{Header{ID: postgres, Name: "postgres"}},
+		&Schema{Header{ID: public, Parent: postgres, Name: "public"}},
+	}
+}
+
+// A Snapshot is the schema of every database at one moment.
+type Snapshot struct {
+	entries *btree.BTreeG[entry]
+}
+
+// An entry files an object under one of the keys that it is looked up by.
+type entry struct {
+	owner  ID
+	list   kind
+	name   string
+	id     ID
+	object Object
+}
+
+// Beside the lists of names, one for each namespace, there are these.
+const (
+	byID    kind = 0
+	byTable kind = 1
+)
+
+func entriesOf(o Object) []entry {
+	h := o.Head()
+	entries := []entry{
+		{list: byID, id: h.ID, object: o},
+		{owner: h.Parent, list: o.kind().namespace(), name: h.Name, object: o},
+	}
+	if index, ok := o.(*Index); ok {
+		entries = append(entries, entry{owner: index.Table, list: byTable, id: h.ID, object: o})
+	}
+	return entries
+}
+
+// NewSnapshot returns the snapshot that holds objects.
+func NewSnapshot(objects ...Object) *Snapshot {
+	less := func(a, b entry) bool {
+		return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.list, b.list), cmp.Compare(a.id, b.id), cmp.Compare(a.name, b.name)) < 0
+	}
+	return (&Snapshot{btree.NewBTreeG(less)}).With(objects...)
+}
+
+// With returns a snapshot in which objects are added, or replace those with their IDs.
+func (s *Snapshot) With(objects ...Object) *Snapshot {
+	next := &Snapshot{s.entries.Copy()}
+	for _, o := range objects {
+		next.remove(o.Head().ID)
+		for _, e := range entriesOf(o) {
+			next.entries.Set(e)
+		}
+	}
+	return next
+}
+
+// Without returns a snapshot that lacks the objects with those IDs.
+func (s *Snapshot) Without(ids ...ID) *Snapshot {
+	next := &Snapshot{s.entries.Copy()}
+	for _, id := range ids {
+		next.remove(id)
+	}
+	return next
+}
+
+func (s *Snapshot) remove(id ID) {
+	old := s.Object(id)
+	if old == nil {
+		return
+	}
+	for _, e := range entriesOf(old) {
+		// Its name may have passed to another object already.
+		if filed, _ := s.entries.Get(e); filed.object == old {
+			s.entries.Delete(e)
+		}
+	}
+}
+
+// Object returns the object with that ID, or nil.
+func (s *Snapshot) Object(id ID) Object { return find[Object](s, entry{list: byID, id: id}) }
+
+// Table returns the table with that ID, or nil.
+func (s *Snapshot) Table(id ID) *Table { return find[*Table](s, entry{list: byID, id: id}) }
+
+// Database returns the database with that name, or nil.
+func (s *Snapshot) Database(name string) *Database {
+	return find[*Database](s, entry{list: databaseKind, name: name})
+}
+
+// Schema returns a database's schema with that name, or nil.
+func (s *Snapshot) Schema(database ID, name string) *Schema {
+	return find[*Schema](s, entry{owner: database, list: schemaKind, name: name})
+}
+
+// Extension returns a database's extension with that name, or nil.
+func (s *Snapshot) Extension(database ID, name string) *Extension {
+	return find[*Extension](s, entry{owner: database, list: extensionKind, name: name})
+}
+
+// Relation returns a schema's table, index or sequence with that name, or nil.
+func (s *Snapshot) Relation(schema ID, name string) Object {
+	return find[Object](s, entry{owner: schema, list: tableKind, name: name})
+}
+
+// Objects yields every object, in order of ID.
+func (s *Snapshot) Objects() iter.Seq[Object] { return list[Object](s, 0, byID) }
+
+// Schemas yields a database's schemas, in order of name.
+func (s *Snapshot) Schemas(database ID) iter.Seq[*Schema] {
+	return list[*Schema](s, database, schemaKind)
+}
+
+// Extensions yields a database's extensions, in order of name.
+func (s *Snapshot) Extensions(database ID) iter.Seq[*Extension] {
+	return list[*Extension](s, database, extensionKind)
+}
+
+// Relations yields a schema's tables, indexes and sequences, in order of name.
+func (s *Snapshot) Relations(schema ID) iter.Seq[Object] { return list[Object](s, schema, tableKind) }
+
+// Indexes yields a table's indexes, oldest first.
+func (s *Snapshot) Indexes(table ID) iter.Seq[*Index] { return list[*Index](s, table, byTable) }
+
+func find[T Object](s *Snapshot, key entry) T {
+	e, _ := s.entries.Get(key)
+	found, _ := e.object.(T)
+	return found
+}
+
+func list[T Object](s *Snapshot, owner ID, which kind) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		s.entries.Ascend(entry{owner: owner, list: which}, func(e entry) bool {
+			return e.owner == owner && e.list == which && yield(e.object.(T))
+		})
+	}
+}

@@ -1,0 +1,43 @@
+package builtin
+
+import (
+	"context"
+	"time"
+
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// An Env is what a running statement lets its functions see.
+type Env struct {
+	// Context ends when the statement is cancelled. A function that may run long polls it.
+	Context context.Context //nolint:containedctx // an Env lives for one statement
+	// Format holds the time zone, and in Now the transaction's start.
+	Format         *types.Format
+	StatementStart time.Time
+	Session        Session
+}
+
+// A Call is the run state of one place where a function is called.
+type Call struct {
+	*Env
+	// ArgTypes and ResultType are what a polymorphic signature stands for here.
+	ArgTypes   []*types.Type
+	ResultType *types.Type
+
+	cacheKey string
+	cached   any
+}
+
+// Cached returns build's result for key, and keeps it for as long as this
+// call site asks for the same key. It is how a pattern is compiled, or a
+// polygon prepared, once for a statement.
+func Cached[T any](c *Call, key string, build func() (T, error)) (T, error) {
+	if value, ok := c.cached.(T); ok && c.cacheKey == key {
+		return value, nil
+	}
+	value, err := build()
+	if err == nil {
+		c.cacheKey, c.cached = key, value
+	}
+	return value, err
+}
