@@ -1,0 +1,126 @@
+package parser
+
+import (
+	pg_query "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+)
+
+// maxDepth bounds the nesting of a statement, counted in the tokens that can
+// add a level to its tree. The C stack gives out at about 15 times as many.
+const maxDepth = 4000
+
+func errTooDeep() error {
+	return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
+		WithDetail("A statement may nest at most %d levels of operators, parentheses, joins and set operations.", maxDepth)
+}
+
+// checkDepth refuses a text whose parse tree could be deeper than maxDepth.
+// It reads only the tokens, which the scanner finds without recursion.
+func checkDepth(sql string) error {
+	if len(sql) <= maxDepth {
+		return nil // every level takes at least a byte
+	}
+	scan, err := pg_query.Scan(sql)
+	if err != nil {
+		return translate(err, sql)
+	}
+	g := gauge{groups: []group{{}}}
+	for _, token := range scan.Tokens {
+		g.read(token.Token)
+		if len(g.groups) > maxDepth || g.top().depth() > maxDepth {
+			return errTooDeep()
+		}
+	}
+	return nil
+}
+
+// A group is the text between a pair of brackets, or between CASE and END. It
+// is a flat list of items, parted by commas, AND, OR and the like. Within an
+// item, any operator or keyword may put all the rest one level further down.
+type group struct {
+	isCase    bool
+	inBetween bool // the next AND belongs to BETWEEN, and parts nothing
+	chain     int  // joins and set operations, which nest across items
+	operators int  // in the current item
+	inner     int  // the depth of the deepest group in the current item
+	deepest   int  // the depth of the deepest earlier item
+}
+
+func (g *group) depth() int { return g.chain + max(g.deepest, g.operators+g.inner) }
+
+func (g *group) endItem() {
+	g.deepest = max(g.deepest, g.operators+g.inner)
+	g.operators, g.inner = 0, 0
+}
+
+// A gauge keeps an upper bound on the depth of the tokens it has read. Groups
+// that are never closed need none: such a text has no tree.
+type gauge struct {
+	groups   []group
+	previous pg_query.Token
+}
+
+func (g *gauge) top() *group { return &g.groups[len(g.groups)-1] }
+
+func (g *gauge) read(token pg_query.Token) {
+	if token == pg_query.Token_SQL_COMMENT || token == pg_query.Token_C_COMMENT {
+		return
+	}
+	isName := g.previous == pg_query.Token_ASCII_46 // after a dot, even AND names a column
+	g.previous = token
+	if isName {
+		return
+	}
+	switch top := g.top(); token {
+	case pg_query.Token_IDENT, pg_query.Token_ICONST, pg_query.Token_FCONST, pg_query.Token_SCONST,
+		pg_query.Token_PARAM, pg_query.Token_ASCII_46:
+	case pg_query.Token_ASCII_40, pg_query.Token_ASCII_91, pg_query.Token_CASE: // ( [
+		top.operators++
+		g.groups = append(g.groups, group{isCase: token == pg_query.Token_CASE})
+	case pg_query.Token_ASCII_41, pg_query.Token_ASCII_93: // ) ]
+		g.closeCases()
+		g.close()
+	case pg_query.Token_END_P:
+		if top.isCase {
+			g.close()
+		}
+	case pg_query.Token_ASCII_59: // ;
+		g.closeCases()
+		if len(g.groups) == 1 && g.top().depth() <= maxDepth {
+			g.groups[0] = group{}
+		}
+	case pg_query.Token_BETWEEN:
+		top.operators++
+		top.inBetween = true
+	case pg_query.Token_AND:
+		if !top.inBetween {
+			top.endItem()
+		}
+		top.inBetween = false
+	case pg_query.Token_ASCII_44, pg_query.Token_OR, pg_query.Token_WHEN, pg_query.Token_ON: // ,
+		top.endItem()
+	case pg_query.Token_UNION, pg_query.Token_INTERSECT, pg_query.Token_EXCEPT:
+		top.endItem()
+		top.chain++
+	case pg_query.Token_JOIN:
+		top.chain++
+	default:
+		top.operators++
+	}
+}
+
+func (g *gauge) close() {
+	if len(g.groups) > 1 {
+		depth := g.top().depth()
+		g.groups = g.groups[:len(g.groups)-1]
+		g.top().inner = max(g.top().inner, depth)
+	}
+}
+
+// closeCases closes the groups of a CASE that was only a column's label.
+func (g *gauge) closeCases() {
+	for g.top().isCase {
+		g.close()
+	}
+}
