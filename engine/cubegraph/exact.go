@@ -1,0 +1,114 @@
+package cubegraph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cgsql/cgsql/internal/simd"
+)
+
+// measureBatch is how many vectors are fetched ahead.
+const measureBatch = 32
+
+// measureFound measures the round's candidates that could be among its nearest.
+func (s *Search) measureFound() {
+	s.slots = s.slots[:0]
+	for _, key := range s.found {
+		if key.Score() <= s.limit {
+			s.slots = append(s.slots, key.Row())
+		}
+	}
+	s.measure(s.slots)
+}
+
+// measureAll measures every row that is left.
+func (s *Search) measureAll() {
+	for _, run := range s.all.runs {
+		for first := run.First; first < run.End && s.err == nil; first += measureBatch {
+			s.slots = s.slots[:0]
+			for slot := first; slot < min(run.End, first+measureBatch); slot++ {
+				s.slots = append(s.slots, slot)
+			}
+			s.measure(s.slots)
+		}
+	}
+	for _, t := range s.all.tails {
+		s.measure(t.slots)
+	}
+	s.measure(s.outside[unplaced].slots)
+	s.complete = true
+}
+
+// measure takes the matching rows among some slots, and queues them by exact distance.
+func (s *Search) measure(slots []uint32) {
+	var hits [measureBatch]Hit
+	var vectors [measureBatch]uint32
+	stored := &s.table.vectors
+	for batch := range slices.Chunk(slots, measureBatch) {
+		if s.stopped() {
+			return
+		}
+		n := 0
+		for _, slot := range batch {
+			if slot >= s.table.size() || s.taken.Has(slot) {
+				continue
+			}
+			if truth, r := s.truth(slot), &s.table.rows[slot]; truth&MayBeTrue != 0 {
+				s.taken.Add(slot)
+				hits[n], vectors[n] = Hit{ID: r.id, Distance: math.NaN(), Null: r.vector == none, Sure: truth == MayBeTrue}, r.vector
+				n++
+			}
+		}
+		simd.Prefetch(stored.Floats, stored.Dims, vectors[:n])
+		for i, hit := range hits[:n] {
+			if !hit.Null {
+				hit.Distance = s.g.config.Metric.Distance(stored.At(vectors[i]), s.query.Vector)
+				s.stats.Distances++
+			}
+			s.ready.push(hit)
+		}
+	}
+}
+
+// before orders hits as SQL does, and equal ones by ID.
+func (h *Hit) before(other *Hit) bool {
+	switch {
+	case h.Distance < other.Distance:
+		return true
+	case h.Distance > other.Distance:
+		return false
+	case math.IsNaN(h.Distance) != math.IsNaN(other.Distance):
+		return math.IsNaN(other.Distance)
+	case h.Null != other.Null:
+		return other.Null
+	}
+	return h.ID < other.ID
+}
+
+// A hitQueue is a heap of hits. Package container/heap would allocate for each.
+type hitQueue []Hit
+
+func (q *hitQueue) push(h Hit) {
+	*q = append(*q, h)
+	heap, at := *q, len(*q)-1
+	for ; at > 0 && h.before(&heap[(at-1)/2]); at = (at - 1) / 2 {
+		heap[at] = heap[(at-1)/2]
+	}
+	heap[at] = h
+}
+
+func (q *hitQueue) pop() Hit {
+	heap, n := *q, len(*q)-1
+	first, last, at := heap[0], heap[n], 0
+	for child := 1; child < n; child = 2*at + 1 {
+		if child+1 < n && heap[child+1].before(&heap[child]) {
+			child++
+		}
+		if !heap[child].before(&last) {
+			break
+		}
+		heap[at], at = heap[child], child
+	}
+	heap[at], *q = last, heap[:n]
+	return first
+}

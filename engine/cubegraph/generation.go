@@ -1,0 +1,133 @@
+package cubegraph
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/vectors"
+)
+
+var errFull = errors.New("cubegraph: the index cannot hold more rows")
+
+// A generation is the index as last cut, with the changes since.
+type generation struct {
+	// These never change once the generation is in use.
+	config Config
+	space  *quant.Space
+	bits   []byte // the 1-bit codes of the base
+	built  uint32 // the slots it began with
+	beams  [1 + graphLayers]beamRule
+
+	// mutex guards the table's slices, the grid's bounds, counts and tails, and outside.
+	// Changing them also takes Index.writing, whose holder may read them without this.
+	mutex   sync.RWMutex
+	table   table
+	grid    grid
+	outside [classes]tail // the rows that are not gridded
+
+	// These belong to the holder of Index.writing.
+	store   *vectors.Store
+	slots   map[uint64]uint32 // of the live rows, by ID
+	rotated []float32
+	signs   []byte
+
+	// These belong to Maintain.
+	buried int                    // how many of the table's deaths it has counted
+	wear   [1 + graphLayers][]int // for each cube, those deaths since it was last mended
+}
+
+func (g *generation) view() table {
+	g.mutex.RLock()
+	defer g.mutex.RUnlock()
+	return g.table
+}
+
+// finish derives what it can from the table and the cuts, once those are complete.
+func (g *generation) finish() error {
+	t := &g.table
+	g.rotated, g.signs = make([]float32, g.space.Width), make([]byte, g.space.Width/8)
+	g.grid.bound(t)
+	for slot := g.grid.base(); slot < t.size(); slot++ {
+		g.file(slot, t.class(slot, g.config.Metric))
+	}
+	g.slots = make(map[uint64]uint32, len(t.rows))
+	for slot := range t.size() {
+		r := &t.rows[slot]
+		if r.deleted != never {
+			t.deaths = append(t.deaths, slot)
+		} else if g.slots[r.id] = slot; len(g.slots)+len(t.deaths) <= int(slot) {
+			return errDuplicate(r.id)
+		}
+	}
+	slices.SortFunc(t.deaths, func(a, b uint32) int { return cmp.Compare(t.rows[a].deleted, t.rows[b].deleted) })
+	for layer, l := range t.layers {
+		g.wear[layer] = make([]int, len(l.Cubes))
+	}
+	return nil
+}
+
+func errDuplicate(id uint64) error { return fmt.Errorf("cubegraph: two live rows have the ID %d", id) }
+
+func (g *generation) insert(e Entry, commit uint64) (uint32, error) {
+	if _, found := g.slots[e.ID]; found {
+		return none, errDuplicate(e.ID)
+	}
+	// The slot is filled in a copy of the table, so that searches do not wait while an array grows.
+	t, slot := g.table, g.table.size()
+	err := t.append(e, commit, never, g.config, g.store)
+	if err == nil {
+		t.vectors, err = g.store.View()
+	}
+	if err != nil {
+		return none, err
+	}
+	t.codes.Extend(1)
+	class := t.class(slot, g.config.Metric)
+	if class <= unplaced {
+		t.codes.Factors[slot] = g.space.Encode(e.Vector, g.rotated, t.codes.At(slot))
+	}
+	g.slots[e.ID] = slot
+
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	g.table = t
+	g.file(slot, class)
+	return slot, nil
+}
+
+// file appends a slot past the base to the tail where searches will look for it.
+func (g *generation) file(slot uint32, class class) {
+	t, to := &g.table, &g.outside[class]
+	if class == gridded {
+		s, leaf := t.span(slot), g.grid.leafOf(t, slot)
+		to = &g.grid.tails[leaf-g.grid.leaves()]
+		for at := leaf; at >= root; at /= 2 {
+			n := &g.grid.nodes[at]
+			n.include(&s)
+			n.added, n.end = n.added+1, slot+1
+		}
+	}
+	to.slots = append(to.slots, slot)
+	if class <= unplaced {
+		to.bits = append(to.bits, make([]byte, t.codes.BlockBytes(len(to.slots))-len(to.bits))...)
+		t.codes.PutBits(slot, to.bits, len(to.slots)-1, g.signs)
+	}
+}
+
+// delete reports whether there was a live row with the ID.
+func (g *generation) delete(id, commit uint64) bool {
+	slot, found := g.slots[id]
+	if found {
+		delete(g.slots, id)
+		atomic.StoreUint64(&g.table.rows[slot].deleted, min(commit, never-1))
+		g.mutex.Lock()
+		defer g.mutex.Unlock()
+		g.table.deaths = append(g.table.deaths, slot)
+	}
+	return found
+}

@@ -1,0 +1,218 @@
+package cubegraph
+
+import (
+	"context"
+	"runtime"
+	"sort"
+
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
+)
+
+// linkBatch is how many rows are linked between chances for Save and Check to run.
+const linkBatch = 2048
+
+// Maintain catches up with the changes made before it was called. It links new rows
+// into the graphs and mends the cubes that deletions have worn. Once a fifth of the rows
+// are dead, or the index has grown by half, it cuts a new grid without the dead ones.
+//
+// The caller promises that no later search or Save has a snapshot before horizon.
+// Calls may overlap, and take turns. Searches and writes go on meanwhile.
+func (ix *Index) Maintain(ctx context.Context, horizon uint64) error {
+	select {
+	case ix.maintaining <- struct{}{}:
+		defer func() { <-ix.maintaining }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	horizon = min(horizon, never-1)
+	g := ix.current.Load()
+	if g == nil {
+		return ErrClosed
+	}
+	t := g.view()
+	dead := sort.Search(len(t.deaths), func(i int) bool { return t.rows[t.deaths[i]].deletedAt() > horizon })
+	if g.needsRecut(&t, dead) {
+		return ix.recut(ctx, g, horizon)
+	}
+	if t.linked == t.size() && dead <= g.buried {
+		return nil
+	}
+	ix.makeRoom(g, &t)
+	m := mender{ix, g, &t, graph.NewLinkers(max(1, parallel.Workers()/2), &t.codes)}
+	for _, k := range m.linkers {
+		k.Dead = func(slot uint32) bool { return t.rows[slot].deletedAt() <= horizon }
+	}
+	if err := m.linkNewRows(ctx); err != nil {
+		return err
+	}
+	return m.mendWornCubes(ctx, dead)
+}
+
+// needsRecut weighs a rebuild against carrying on. Each share is of the whole index,
+// so the work of all the rebuilds is a constant times the work of the last.
+func (g *generation) needsRecut(t *table, dead int) bool {
+	built, size := int(g.built), len(t.rows)
+	if g.grid.base() == 0 {
+		// There is no graph to link into.
+		g.mutex.RLock()
+		defer g.mutex.RUnlock()
+		if g.grid.nodes[root].added > 0 {
+			return true
+		}
+	}
+	return 5*dead > size || 2*(size-built) > built || 4*(size-int(t.linked)) > built
+}
+
+// recut builds a new generation beside the old one, and then replays what changed meanwhile.
+func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64) error {
+	ix.writing.Lock()
+	t := old.table
+	ix.recutting = true
+	ix.writing.Unlock()
+
+	g, err := build(ctx, ix.config, func(add addFunc) error {
+		defer runtime.KeepAlive(&t)
+		for slot := range t.size() {
+			if r := &t.rows[slot]; r.deletedAt() > horizon {
+				if err := add(t.entry(slot), r.created, r.deletedAt()); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+
+	// Replay without the lock while much is left, but not for ever: writers could outrun it.
+	ix.writing.Lock()
+	defer ix.writing.Unlock()
+	for round := 0; err == nil && len(ix.journal) > 0; round++ {
+		changes, from := ix.journal, old.table
+		ix.journal = nil
+		if round < 8 && len(changes) > 64 {
+			ix.writing.Unlock()
+			err = g.replay(changes, &from)
+			ix.writing.Lock()
+		} else {
+			err = g.replay(changes, &from)
+		}
+	}
+	ix.recutting, ix.journal = false, nil
+	if err == nil && !ix.current.CompareAndSwap(old, g) {
+		err = ErrClosed
+	}
+	if err == nil {
+		old.store.Close()
+	} else if g != nil {
+		g.store.Close()
+	}
+	return err
+}
+
+// replay applies changes to g. A deletion that the build saw already finds no live row.
+func (g *generation) replay(changes []change, from *table) error {
+	defer runtime.KeepAlive(from)
+	for _, c := range changes {
+		if c.inserted == none {
+			g.delete(c.id, c.commit)
+		} else if _, err := g.insert(from.entry(c.inserted), c.commit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// makeRoom gives the graphs a record for each of t's slots.
+func (ix *Index) makeRoom(g *generation, t *table) {
+	layers := make([]*graph.Layer, len(t.layers))
+	for i, l := range t.layers {
+		layers[i] = l.Grown(len(t.rows))
+	}
+	t.layers = layers
+	ix.publishGraphs(g, t)
+}
+
+func (ix *Index) publishGraphs(g *generation, t *table) {
+	ix.writing.Lock()
+	defer ix.writing.Unlock()
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	g.table.layers, g.table.linked = t.layers, t.linked
+}
+
+// A mender changes the graphs of a generation in place.
+type mender struct {
+	index   *Index
+	g       *generation
+	table   *table
+	linkers []*graph.Linker
+}
+
+// add links a gridded slot into one layer.
+func (m *mender) add(k *graph.Linker, layer int, slot, leaf uint32) {
+	var finer *graph.Layer
+	if layer+1 < len(m.table.layers) {
+		finer = m.table.layers[layer+1]
+	}
+	k.Add(m.table.layers[layer], finer, slot, m.g.grid.cubeOf(leaf, layer))
+}
+
+// inBatches calls link for the slots from first to end. A batch is never cut short, so that
+// each row is linked wholly or not at all. After each, it calls done while Save still waits.
+func (m *mender) inBatches(ctx context.Context, first, end uint32, link func(*graph.Linker, uint32), done func(end uint32)) error {
+	for ; first < end && ctx.Err() == nil; first += linkBatch {
+		n := min(linkBatch, end-first)
+		m.index.linking.Lock()
+		_ = parallel.For(context.WithoutCancel(ctx), m.linkers, int(n), func(k *graph.Linker, i int) { link(k, first+uint32(i)) })
+		done(first + n)
+		m.index.linking.Unlock()
+	}
+	return ctx.Err()
+}
+
+func (m *mender) linkNewRows(ctx context.Context) error {
+	t := m.table
+	return m.inBatches(ctx, t.linked, t.size(), func(k *graph.Linker, slot uint32) {
+		if t.class(slot, m.g.config.Metric) == gridded {
+			leaf := m.g.grid.leafOf(t, slot)
+			for layer := len(t.layers) - 1; layer >= 0; layer-- {
+				m.add(k, layer, slot, leaf)
+			}
+		}
+	}, func(end uint32) {
+		t.linked = end
+		m.index.publishGraphs(m.g, t)
+	})
+}
+
+// mendWornCubes gives new edges to the nodes next to dead ones, in each cube that has lost
+// a quarter of its rows. The dead keep their own edges, for the cross edges that end at them.
+func (m *mender) mendWornCubes(ctx context.Context, dead int) error {
+	g, t := m.g, m.table
+	for ; g.buried < dead; g.buried++ {
+		for layer, l := range t.layers {
+			if cube := l.Cube(t.deaths[g.buried]); cube != none {
+				g.wear[layer][cube]++
+			}
+		}
+	}
+	for layer, l := range t.layers {
+		for cube, rows := range l.Cubes {
+			if 4*g.wear[layer][cube] <= rows.Len() {
+				continue
+			}
+			mend := func(k *graph.Linker, slot uint32) {
+				if l.Cube(slot) == uint32(cube) && !k.Dead(slot) && k.Worn(l, slot) {
+					m.add(k, layer, slot, g.grid.leafOf(t, slot))
+				}
+			}
+			for _, part := range []graph.Range{rows, {First: g.grid.base(), End: t.linked}} {
+				if err := m.inBatches(ctx, part.First, part.End, mend, func(uint32) {}); err != nil {
+					return err
+				}
+			}
+			g.wear[layer][cube] = 0
+		}
+	}
+	return nil
+}

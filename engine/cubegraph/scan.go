@@ -1,0 +1,129 @@
+package cubegraph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
+	"github.com/cgsql/cgsql/internal/simd"
+)
+
+const (
+	scanChunk   = 512 // rows to a kernel call; a multiple of simd.BlockRows
+	refineBatch = 32
+)
+
+// A scan gives each row a lower bound from its 1-bit code, and holds those whose bound
+// is under the round's limit. Now and then it refines the lowest on their 8-bit codes,
+// which lowers the limit, so that most rows held are dropped without being touched.
+type scan struct {
+	held    []rank.Key
+	crowded int // how many to hold before refining some
+	query   *simd.BitQuery
+	bounds  [scanChunk]float32
+	rows    [scanChunk]uint32
+}
+
+// scanSource offers the round every row of a source, and the unplaced rows.
+func (s *Search) scanSource(from *source) {
+	s.scan.held, s.scan.crowded = s.scan.held[:0], max(Crowd, 2*s.best.Width())
+	s.aim()
+	for _, run := range from.runs {
+		s.scanBlocks(s.g.bits[s.table.codes.BlockBytes(int(run.First)):], run.Len(), run.First, nil)
+	}
+	for _, t := range from.tails {
+		s.scanTail(t, from.first)
+	}
+	s.scanTail(s.outside[unplaced], 0)
+	for len(s.scan.held) > 0 && !s.stopped() {
+		s.tighten(max(s.best.Width(), refineBatch, len(s.scan.held)/3))
+	}
+}
+
+// aim makes the 1-bit query for the current limit.
+func (s *Search) aim() { s.scan.query = s.code.Bits(s.limit, s.deviations()) }
+
+// boundLimit is the limit as the 1-bit query counts. Under L1, the codes bound nothing.
+func (s *Search) boundLimit() float32 {
+	if s.g.config.Metric == L1 {
+		return float32(math.Inf(1))
+	}
+	return s.limit - s.code.Bytes.Offset
+}
+
+// scanTail scans the slots of a tail from first on, as far as the search can see.
+func (s *Search) scanTail(t tail, first uint32) {
+	start, _ := slices.BinarySearch(t.slots, first)
+	end, _ := slices.BinarySearch(t.slots, s.table.size())
+	aligned := min(end, (start+simd.BlockRows-1)/simd.BlockRows*simd.BlockRows)
+	for _, slot := range t.slots[min(start, aligned):aligned] {
+		s.scan.held = append(s.scan.held, rank.Of(-math.MaxFloat32, slot))
+	}
+	if aligned < end {
+		s.scanBlocks(t.bits[s.table.codes.BlockBytes(aligned):], end-aligned, 0, t.slots[aligned:])
+	}
+}
+
+// scanBlocks scans n rows, whose slots either count up from first or are listed.
+func (s *Search) scanBlocks(blocks []byte, n int, first uint32, listed []uint32) {
+	c, want := &s.scan, s.best.Width()
+	for done := 0; done < n; done += scanChunk {
+		kept := c.query.Scan(blocks[s.table.codes.BlockBytes(done):], min(scanChunk, n-done), first+uint32(done), s.boundLimit(), c.bounds[:], c.rows[:])
+		for i, slot := range c.rows[:kept] {
+			if listed != nil {
+				slot = listed[slot]
+			}
+			c.held = append(c.held, rank.Of(c.bounds[i], slot))
+		}
+		s.stats.Distances += min(scanChunk, n-done)
+		if done%(64*scanChunk) == 0 && s.stopped() {
+			return
+		}
+		if len(c.held) >= c.crowded {
+			s.tighten(max(want+want/2, refineBatch, len(c.held)/16))
+			c.crowded = len(c.held) + max(len(c.held)/2, Crowd, 4*want)
+		}
+	}
+}
+
+var Crowd = 384
+
+// tighten refines the n lowest rows held, and then drops those that the new limit rules out.
+func (s *Search) tighten(n int) {
+	held := s.scan.held
+	if n = min(n, len(held)); n < len(held) {
+		rank.Select(held, n)
+	}
+	for batch := range slices.Chunk(held[:n], 2*refineBatch) {
+		s.refine(batch)
+	}
+	left, limit := 0, rank.Of(s.boundLimit(), 0)
+	for _, key := range held[n:] {
+		held[left] = key
+		left += rank.Count(key < limit)
+	}
+	s.scan.held = held[:left]
+	s.aim()
+}
+
+// refine scores rows on their 8-bit codes. Only those that pass are tested for a match,
+// since that is the first time that the row itself has to be fetched.
+func (s *Search) refine(batch []rank.Key) {
+	slots := s.slots[:0]
+	for _, key := range batch {
+		slots = append(slots, key.Row())
+	}
+	s.slots = slots
+	s.table.codes.Prefetch(slots)
+	scores, passed := s.score(slots), 0
+	for i, score := range scores {
+		slots[passed], scores[passed] = slots[i], score
+		passed += rank.Count(score <= s.limit)
+	}
+	simd.Prefetch(s.table.rows, 1, slots[:passed])
+	for i, slot := range slots[:passed] {
+		if scores[i] <= s.limit && !s.taken.Has(slot) && s.matches(slot) {
+			s.keep(rank.Of(scores[i], slot))
+		}
+	}
+}

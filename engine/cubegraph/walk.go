@@ -1,0 +1,223 @@
+package cubegraph
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
+	"github.com/cgsql/cgsql/internal/simd"
+)
+
+var (
+	SeedRows  = 2048 // rows scanned to find where a walk should start
+	SeedCount = 12
+	Stride    = 2 // nodes expanded together, so that their fetches overlap
+)
+
+const crowdSize = 8 // this many equal scores are taken for copies of one vector
+
+type cubeState uint8
+
+const (
+	untouched cubeState = iota // the region misses it
+	closed                     // the region touches it, but the walk has yet to enter it
+	open
+)
+
+// A walk is a best-first search of the open cubes' graphs, joined by their cross edges.
+// Nodes that do not match carry it but do not count towards its beam.
+type walk struct {
+	layer *graph.Layer
+	cubes []cubeState
+	seen  rank.Marks
+	// scored is how many of the rows seen have been scored.
+	scored   int
+	frontier rank.Queue // scored nodes to expand
+	beyond   []rank.Key // those that were outside the beam, kept for a wider one
+	matches  []rank.Key // the matching nodes expanded
+	beam     rank.Best  // the best of them
+	refused  []uint32   // the ends of cross edges into closed cubes
+	steps    int
+	seeds    rank.Best
+	batch    []uint32
+}
+
+func (s *Search) startWalk() {
+	w, cubes := &s.walk, s.plan.cubes[s.stats.Layer]
+	w.layer = s.table.layers[s.stats.Layer]
+	w.cubes = append(w.cubes[:0], make([]cubeState, len(w.layer.Cubes))...)
+	w.seen.Reset(len(s.table.rows))
+	w.frontier, w.beyond, w.matches, w.refused, w.scored, w.steps = w.frontier[:0], w.beyond[:0], w.matches[:0], w.refused[:0], 0, 0
+	for _, cube := range cubes {
+		w.cubes[cube] = closed
+	}
+	if s.strategy == Predetermined {
+		for _, cube := range cubes {
+			s.enter(cube)
+		}
+	}
+}
+
+// enter opens a cube, and starts from the rows of a sample of it that seem nearest to the query.
+func (s *Search) enter(cube uint32) {
+	const chunk = 4 * simd.BlockRows
+	w, c, rows := &s.walk, &s.scan, s.walk.layer.Cubes[cube]
+	w.cubes[cube] = open
+	s.stats.Entered++
+
+	chunks := max(1, min(SeedRows/s.stats.Cubes, rows.Len()/16)/chunk)
+	w.seeds.Reset(max(2, SeedCount/s.stats.Cubes))
+	query, limit := s.code.Bits(0, 0), float32(math.Inf(1))
+	for i := range chunks {
+		first := rows.First + uint32(i*rows.Len()/chunks)/simd.BlockRows*simd.BlockRows
+		n := min(chunk, int(rows.End-first))
+		kept := query.Scan(s.g.bits[s.table.codes.BlockBytes(int(first)):], n, first, limit, c.bounds[:], c.rows[:])
+		for j, slot := range c.rows[:kept] {
+			w.seeds.Offer(rank.Of(c.bounds[j], slot))
+		}
+		if s.stats.Distances += n; w.seeds.Full() {
+			limit = w.seeds.Bound().Score()
+		}
+	}
+	s.slots = w.seeds.AppendRows(s.slots[:0])
+	for _, slot := range w.refused {
+		if w.layer.Cube(slot) == cube {
+			s.slots = append(s.slots, slot)
+		}
+	}
+	for _, slot := range s.slots {
+		w.seen.Add(slot)
+	}
+}
+
+// walkRound finds the round's candidates, or reports that a scan has to.
+func (s *Search) walkRound(want int) bool {
+	w := &s.walk
+	if !s.walkTo(s.beam(s.stats.Layer, s.asked), s.stepBudget(want)) {
+		return false
+	}
+	s.startRound(want)
+	slices.Sort(w.matches)
+	for i, key := range w.matches {
+		if key.Score() > s.limit {
+			break
+		}
+		// A graph reaches only a few of the copies of a vector, and they can trap a walk.
+		if s.query.Strategy == Auto && i >= crowdSize && w.matches[i-crowdSize].Score() == key.Score() {
+			return false
+		}
+		if !s.taken.Has(key.Row()) {
+			s.keep(key)
+		}
+	}
+	s.scanSource(&s.recent)
+	return s.best.Full()
+}
+
+// walkTo goes on until no node is left that is nearer than the width-th match.
+// It returns false if that takes more steps than the budget.
+func (s *Search) walkTo(width, budget int) bool {
+	w := &s.walk
+	w.beam.Reset(width)
+	for _, key := range w.matches {
+		w.beam.Offer(key)
+	}
+	for _, key := range w.beyond {
+		w.frontier.Push(key)
+	}
+	w.beyond = w.beyond[:0]
+	for start, turn := w.steps, 0; w.steps-start < budget; turn++ {
+		if turn%256 == 0 && s.stopped() {
+			break
+		}
+		s.scoreSeen()
+		w.batch = w.batch[:0]
+		var keys [8]rank.Key
+		for len(w.batch) < Stride && len(w.frontier) > 0 && w.frontier[0] < w.beam.Bound() {
+			keys[len(w.batch)] = w.frontier[0]
+			w.batch = append(w.batch, w.frontier.Pop().Row())
+		}
+		if len(w.batch) == 0 && !s.enterNextPiece() {
+			return true
+		}
+		s.expand(keys[:len(w.batch)])
+	}
+	return false
+}
+
+func (s *Search) scoreSeen() {
+	w := &s.walk
+	slots, bound := w.seen.Rows[w.scored:], w.beam.Bound()
+	w.scored = len(w.seen.Rows)
+	for i, score := range s.score(slots) {
+		if key := rank.Of(score, slots[i]); key < bound {
+			w.frontier.Push(key)
+		} else {
+			w.beyond = append(w.beyond, key)
+		}
+	}
+}
+
+// expand follows the edges of the batch, and tests its rows while their neighbours' codes arrive.
+func (s *Search) expand(keys []rank.Key) {
+	w := &s.walk
+	w.layer.Prefetch(w.batch)
+	simd.Prefetch(s.table.rows, 1, w.batch)
+	w.steps += len(keys)
+	for _, slot := range w.batch {
+		from := len(w.seen.Rows)
+		graph.Follow(w.layer.Edges(slot), s.table.linked, &w.seen)
+		for face, cube := range w.layer.Adjacent(w.layer.Cube(slot)) {
+			switch {
+			case cube == none:
+			case w.cubes[cube] == open:
+				graph.Follow(w.layer.CrossEdges(slot, face), s.table.linked, &w.seen)
+			case w.cubes[cube] == closed:
+				s.knock(cube, w.layer.CrossEdges(slot, face))
+			}
+		}
+		s.table.codes.Prefetch(w.seen.Rows[from:])
+	}
+	for _, key := range keys {
+		if s.matches(key.Row()) {
+			w.matches = append(w.matches, key)
+			w.beam.Offer(key)
+		}
+	}
+	var likely [3]uint32
+	for i, key := range w.frontier[:min(len(likely), len(w.frontier))] {
+		likely[i] = key.Row()
+	}
+	w.layer.Prefetch(likely[:])
+}
+
+// knock enters a closed cube if one of some cross edges into it ends at a matching row.
+func (s *Search) knock(cube uint32, edges []uint32) {
+	matched := false
+	for i := range edges {
+		if slot := atomic.LoadUint32(&edges[i]); slot < s.table.linked {
+			s.walk.refused = append(s.walk.refused, slot)
+			matched = matched || s.matches(slot)
+		}
+	}
+	if matched {
+		s.enter(cube)
+	}
+}
+
+// enterNextPiece enters a cube that no cross edge could have led to, if there is one: the
+// first cube, or one in a separate piece of the region. A walk that has run out of nodes enters any.
+func (s *Search) enterNextPiece() bool {
+	w, cubes := &s.walk, s.plan.cubes[s.stats.Layer]
+	isOpen := func(cube uint32) bool { return cube != none && w.cubes[cube] == open }
+	for i := range cubes {
+		cube := cubes[(i+len(cubes)/2)%len(cubes)]
+		if w.cubes[cube] == closed && (!w.beam.Full() || !slices.ContainsFunc(w.layer.Adjacent(cube), isOpen)) {
+			s.enter(cube)
+			return true
+		}
+	}
+	return false
+}
