@@ -203,3 +203,15 @@ func (g EWKB) appendVertices(dst []byte, order binary.AppendByteOrder, to gogeom
 	}
 	return dst
 }
+
+// Multi returns a point, line string or polygon as a multi-geometry of one
+// member, and any other geometry as it is.
+func (g EWKB) Multi() EWKB {
+	switch {
+	case g.Kind().IsMulti():
+		return g
+	case g.IsEmpty():
+		return Empty(g.Kind().Multi(), g.Layout()).WithSRID(g.SRID())
+	}
+	return EWKB(little.AppendUint32(appendHeader(nil, g.Kind().Multi(), g.Layout(), g.SRID()), 1)) + g.WithSRID(0)
+}

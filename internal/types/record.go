@@ -1,5 +1,14 @@
 package types
 
+import (
+	"cmp"
+	"encoding/binary"
+	"strconv"
+	"strings"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+)
+
 // A Field is one column of a record.
 type Field struct {
 	Name string
@@ -19,4 +28,108 @@ func (t *Tuple) Size() int { return t.Values.Size() }
 // Record is the type of ROW(...) and of a whole row of a table or subquery.
 var Record = declare(&Type{
 	OID: 2249, ArrayOID: 2287, Name: "record", Category: PseudoCategory, Len: -1,
-}, func(v Value) *Tuple { return v.ref.(*Tuple) }, func(t *Tuple) Value { return NewObject(t) })
+	Parse:        func(*Format, string) (Value, error) { return Null, errAnonymousInput() },
+	AppendText:   appendTupleText,
+	ParseBinary:  func([]byte) (Value, error) { return Null, errAnonymousInput() },
+	AppendBinary: appendTupleBinary,
+	Store:        storeTuple,
+	Load:         loadTuple,
+	Compare:      compareTuples,
+	AppendKey:    appendTupleKey,
+}, getTuple, func(t *Tuple) Value { return NewObject(t) })
+
+func getTuple(v Value) *Tuple { return v.ref.(*Tuple) }
+
+// AnonymousField returns the name of the field at an index of a ROW(...).
+func AnonymousField(i int) string { return "f" + strconv.Itoa(i+1) }
+
+func errAnonymousInput() error {
+	return pgerr.New(pgerr.FeatureNotSupported, "input of anonymous composite types is not implemented")
+}
+
+var doubleQuotes = strings.NewReplacer(`"`, `""`, `\`, `\\`)
+
+func appendTupleText(f *Format, dst []byte, v Value) []byte {
+	t := getTuple(v)
+	dst = append(dst, '(')
+	for i, field := range t.Values {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		if field.IsNull() {
+			continue
+		}
+		text := t.Fields[i].Type.Text(f, field)
+		if text == "" || strings.ContainsAny(text, `"\(),`+spaces) {
+			text = `"` + doubleQuotes.Replace(text) + `"`
+		}
+		dst = append(dst, text...)
+	}
+	return append(dst, ')')
+}
+
+func appendTupleBinary(dst []byte, v Value) []byte {
+	t := getTuple(v)
+	dst = binary.BigEndian.AppendUint32(dst, uint32(len(t.Values)))
+	for i, field := range t.Fields {
+		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.OID), t.Values[i], field.Type.AppendBinary)
+	}
+	return dst
+}
+
+func storeTuple(dst []byte, v Value) []byte {
+	t := getTuple(v)
+	for i, field := range t.Fields {
+		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.OID), NewString(field.Name), appendString)
+		dst = appendMember(dst, t.Values[i], field.Type.Store)
+	}
+	return dst
+}
+
+func loadTuple(b []byte) (Value, error) {
+	r, t := memberReader{typeName: "record", rest: b}, &Tuple{}
+	for len(r.rest) > 0 {
+		fieldType, name := ByOID(uint32(r.int32())), r.member(loadString)
+		if fieldType == nil || name.IsNull() {
+			return Null, errBinary("record")
+		}
+		t.Fields, t.Values = append(t.Fields, Field{name.Str(), fieldType}), append(t.Values, r.member(fieldType.Load))
+	}
+	return NewObject(t), r.err
+}
+
+// asText stands in for a field that cannot be compared as it is.
+func (t *Tuple) asText(i int) Value {
+	if t.Values[i].IsNull() {
+		return Null
+	}
+	return NewString(t.Fields[i].Type.Text(DefaultFormat(), t.Values[i]))
+}
+
+func compareTuples(a, b Value) int {
+	s, t := getTuple(a), getTuple(b)
+	for i := range min(len(s.Values), len(t.Values)) {
+		var order int
+		if fieldType := s.Fields[i].Type; fieldType.Compare != nil && fieldType.SameFamily(t.Fields[i].Type) {
+			order = fieldType.CompareMembers(s.Values[i], t.Values[i])
+		} else {
+			order = Text.CompareMembers(s.asText(i), t.asText(i))
+		}
+		if order != 0 {
+			return order
+		}
+	}
+	return cmp.Compare(len(s.Values), len(t.Values))
+}
+
+func appendTupleKey(dst []byte, v Value) []byte {
+	t := getTuple(v)
+	for i, field := range t.Fields {
+		if field.Type.AppendKey != nil {
+			dst = field.Type.appendMemberKey(dst, t.Values[i])
+		} else {
+			dst = Text.appendMemberKey(dst, t.asText(i))
+		}
+	}
+	return append(dst, 0)
+}

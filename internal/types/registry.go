@@ -28,7 +28,7 @@ func register(t *Type) {
 	if byOID[t.OID] != nil || byName[t.Name] != nil {
 		panic("types: " + t.Name + " or its OID is declared twice")
 	}
-	t.SQLName = cmp.Or(t.SQLName, t.Name)
+	t.SQLName, t.Delimiter = cmp.Or(t.SQLName, t.Name), cmp.Or(t.Delimiter, ',')
 	if t.Store == nil {
 		t.Store, t.Load = t.AppendBinary, t.ParseBinary
 	}

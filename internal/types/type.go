@@ -15,6 +15,8 @@ type Type struct {
 
 	Elem  *Type // set for an array type
 	Array *Type // set if the type has an array type
+	// Delimiter stands between this type's values in an array's text; a comma by default.
+	Delimiter byte
 
 	Parse        func(f *Format, text string) (Value, error)
 	AppendText   func(f *Format, dst []byte, v Value) []byte
@@ -76,6 +78,8 @@ type Modifier struct {
 	Format func(modifier int32) string
 	// Apply makes v fit, or fails. An explicit cast may cut what an assignment may not.
 	Apply func(v Value, modifier int32, explicit bool) (Value, error)
+	// ParseValue is set if the modifier changes what a text means, as in INTERVAL '3' DAY.
+	ParseValue func(text string, modifier int32) (Value, error)
 }
 
 // A Format holds the session's settings that the text of a value depends on.

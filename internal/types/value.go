@@ -59,6 +59,12 @@ func NewObject(o Object) Value { return Value{ref: o} }
 // IsNull reports whether v is NULL.
 func (v Value) IsNull() bool { return v.ref == nil }
 
+// IsScalar reports whether v is held whole in the Value, and refers to no other memory.
+func (v Value) IsScalar() bool {
+	_, ok := v.ref.(scalar)
+	return ok
+}
+
 // Int undoes NewInt.
 func (v Value) Int() int64 { return int64(v.bits) }
 
