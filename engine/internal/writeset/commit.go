@@ -1,0 +1,82 @@
+package writeset
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/cgsql/cgsql/engine/internal/codec"
+	"github.com/cgsql/cgsql/engine/internal/store"
+)
+
+// AddTo adds the changes to the spaces that keep accepts to a batch. A set
+// that has spilled is added as tables, so that it never has to fit in memory.
+// The other spaces can still be read once the batch has been applied.
+func (s *Set) AddTo(batch *store.Batch, keep func(codec.Space) bool) error {
+	if s == nil {
+		return nil
+	}
+	if slices.ContainsFunc(s.spaces, func(sp space) bool { return len(sp.runs) > 0 }) {
+		return s.addTables(batch, keep)
+	}
+	for _, sp := range s.spaces {
+		if !keep(sp.id) {
+			continue
+		}
+		for c := range sp.tree.Scan {
+			if c.deleted {
+				batch.Delete(c.key())
+			} else {
+				batch.Set(c.key(), c.value())
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Set) addTables(batch *store.Batch, keep func(codec.Space) bool) error {
+	if err := s.spill(); err != nil {
+		return err
+	}
+	for _, sp := range s.spaces {
+		switch {
+		case !keep(sp.id):
+		case s.canAdopt(sp.runs):
+			for _, r := range sp.runs {
+				batch.AddTable(r.Table)
+			}
+		default:
+			if err := s.addMerged(batch, sp.id); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// canAdopt reports whether runs can join the store as they are, as those of
+// bulk-loaded vectors can: they must not overlap, and small ones slow lookups.
+func (s *Set) canAdopt(runs []*run) bool {
+	for i, r := range runs[:len(runs)-1] {
+		if r.Bytes < s.files.Limit/2 || bytes.Compare(r.Last, runs[i+1].First) >= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Set) addMerged(batch *store.Batch, id codec.Space) error {
+	changes := s.Scan(id)
+	defer changes.Close()
+	for more := changes.Next(); more; {
+		w := s.files.Store.NewTable()
+		for ; more && w.Bytes < store.TableBytes; more = changes.Next() {
+			w.Add(changes.Key, changes.Value, changes.Deleted)
+		}
+		table, err := w.Finish()
+		if err != nil {
+			return err
+		}
+		batch.AddTable(s.files.keep(table, nil).Table)
+	}
+	return changes.Err()
+}

@@ -1,0 +1,174 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine/cubegraph"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// A NearestCursor reads rows in the order that [cubegraph.Search.Next] promises.
+type NearestCursor struct {
+	view  *View
+	rows  *rowReader
+	index *catalog.Index
+	query cubegraph.Query
+	err   error
+
+	search   *cubegraph.Search // nil if the view predates the index
+	ahead    cubegraph.Hit     // taken from search, and not yet given out
+	hasAhead bool
+
+	// The rows that the index cannot supply are measured one by one.
+	measured []cubegraph.Hit // in order, less those given out
+	measures int
+
+	hit cubegraph.Hit
+}
+
+// Nearest opens a cursor over the rows of a cubegraph index that the view sees
+// and that the query's region may hold. It sets the query's Snapshot and Hidden.
+func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns []int) (*NearestCursor, error) {
+	rows, err := v.indexedRows(index, columns)
+	if err != nil {
+		return nil, err
+	}
+	x, err := v.txn.engine.vectorIndex(index)
+	if err != nil {
+		return nil, err
+	}
+	if len(query.Vector) != x.config.Dims {
+		return nil, pgerr.New(pgerr.DataException, "different vector dimensions %d and %d", x.config.Dims, len(query.Vector))
+	}
+	c := &NearestCursor{view: v, rows: rows, index: index, query: query}
+	if v.predates(index) {
+		err = c.measureTable(ctx, x)
+	} else {
+		err = c.startSearch(ctx, x)
+	}
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(c.measured, compareHits)
+	v.cursors = append(v.cursors, c)
+	return c, nil
+}
+
+// ExplainNearest returns what Nearest would plan. It ignores the query's vector.
+func (v *View) ExplainNearest(index *catalog.Index, query cubegraph.Query) (cubegraph.Stats, error) {
+	if v.snapshot == nil {
+		return cubegraph.Stats{}, errClosed
+	}
+	x, err := v.txn.engine.vectorIndex(index)
+	if err != nil || v.predates(index) {
+		return cubegraph.Stats{Strategy: cubegraph.Exact}, err
+	}
+	query.Snapshot = v.snapshot.commit
+	return x.graph.Explain(query)
+}
+
+func (c *NearestCursor) measureTable(ctx context.Context, x *vectorIndex) error {
+	for entry, err := range x.entries(ctx, c.view) {
+		if err != nil {
+			return err
+		}
+		c.measure(x, &entry)
+	}
+	return nil
+}
+
+// startSearch measures the rows that the transaction has changed, and searches the index for the others.
+func (c *NearestCursor) startSearch(ctx context.Context, x *vectorIndex) (err error) {
+	c.query.Snapshot, c.query.Hidden = c.view.snapshot.commit, nil
+	if changes := c.view.reader.Changes; changes.Touches(x.space()) {
+		var changed []uint64
+		err := x.eachPending(changes, func(id uint64, entry *cubegraph.Entry) error {
+			if changed = append(changed, id); entry != nil {
+				c.measure(x, entry)
+			}
+			return context.Cause(ctx)
+		})
+		if err != nil {
+			return err
+		}
+		c.query.Hidden = func(id uint64) bool {
+			_, found := slices.BinarySearch(changed, id)
+			return found
+		}
+	}
+	c.search, err = x.graph.Search(ctx, c.query)
+	return err
+}
+
+func (c *NearestCursor) measure(x *vectorIndex, entry *cubegraph.Entry) {
+	truth := cubegraph.Evaluate(c.query.Region, entry.Bounds)
+	if truth&cubegraph.MayBeTrue == 0 {
+		return
+	}
+	hit := cubegraph.Hit{ID: entry.ID, Distance: math.NaN(), Null: entry.Vector == nil, Sure: truth == cubegraph.MayBeTrue}
+	if !hit.Null {
+		hit.Distance = x.config.Metric.Distance(entry.Vector, c.query.Vector)
+		c.measures++
+	}
+	c.measured = append(c.measured, hit)
+}
+
+// compareHits puts NaN distances after all others, and NULL vectors last.
+func compareHits(a, b cubegraph.Hit) int {
+	switch {
+	case a.Null && !b.Null:
+		return 1
+	case b.Null && !a.Null:
+		return -1
+	}
+	return cmp.Or(types.CompareFloats(a.Distance, b.Distance), cmp.Compare(a.ID, b.ID))
+}
+
+// Next reads the next row into row, and reports whether there was one. With no
+// columns wanted it does not touch the table.
+func (c *NearestCursor) Next(row types.Row) (RowID, bool, error) {
+	if c.err == nil && c.search != nil && !c.hasAhead {
+		if c.ahead, c.hasAhead = c.search.Next(); !c.hasAhead {
+			c.err = c.search.Err()
+		}
+	}
+	switch {
+	case c.err != nil:
+		return 0, false, c.err
+	case len(c.measured) > 0 && (!c.hasAhead || compareHits(c.measured[0], c.ahead) < 0):
+		c.hit, c.measured = c.measured[0], c.measured[1:]
+	case c.hasAhead:
+		c.hit, c.hasAhead = c.ahead, false
+	default:
+		return 0, false, nil
+	}
+	c.err = c.rows.fetchIndexed(c.index, RowID(c.hit.ID), row)
+	return RowID(c.hit.ID), c.err == nil, c.err
+}
+
+// Hit returns the distance of the row that Next last read, and whether the region surely holds it.
+func (c *NearestCursor) Hit() cubegraph.Hit { return c.hit }
+
+// Stats returns the plan and the work so far. It must come before Close.
+func (c *NearestCursor) Stats() cubegraph.Stats {
+	stats := cubegraph.Stats{Strategy: cubegraph.Exact}
+	if c.search != nil {
+		stats = c.search.Stats()
+	}
+	stats.Distances += c.measures
+	return stats
+}
+
+// Close frees the cursor. It may be called twice.
+func (c *NearestCursor) Close() {
+	if c.search != nil {
+		c.search.Close()
+	}
+	c.search, c.err = nil, errClosed
+	c.view.forget(c)
+}
