@@ -3,120 +3,136 @@ package cubegraph
 import (
 	"context"
 	"math"
-	"slices"
-	"sync"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
 )
 
 const (
-	probes    = 192 // rows of the index that stand in for queries
-	fewRows   = 20
-	manyRows  = 200
-	widestTry = 4096
+	fewRows  = 20
+	manyRows = 200
+
+	maxProbes     = 200
+	rowsPerProbe  = 16
+	leastSlack    = 0.004
+	greatestSlack = 2
+	hopelessSteps = 4096 // a graph that needs more loses to a scan
 )
 
 // probeRecall is above the recall promised, since real queries are harder than the index's own rows.
-var ProbeRecall = 0.975
+var ProbeRecall = 0.968
 
-// A beamRule is the beams that an unfiltered walk of a layer needs to find the nearest few and many rows.
-type beamRule struct{ Few, Many float64 }
+// A setting is how far past its last result a walk must look, as a share of that
+// result's score, and how many nodes it then expands.
+type setting struct{ Slack, Steps float64 }
 
-// width returns the beam that finds the nearest n.
-func (r beamRule) width(n float64) float64 {
-	slope := max(1.05, (r.Many-r.Few)/(manyRows-fewRows))
-	if n < fewRows {
-		slope = min(slope, 1)
-	}
-	return r.Few + slope*(n-fewRows)
+// A tuning is the settings that an unfiltered walk of a layer needs for the nearest few and many rows.
+type tuning struct{ Few, Many setting }
+
+// at returns the setting for the nearest n rows.
+func (t tuning) at(n float64) setting {
+	power := max(-0.5, min(0, math.Log(t.Many.Slack/t.Few.Slack)/math.Log(manyRows/fewRows)))
+	slope := max(1, (t.Many.Steps-t.Few.Steps)/(manyRows-fewRows))
+	return setting{t.Few.Slack * math.Pow(n/fewRows, power), t.Few.Steps + slope*max(0, n-fewRows)}
 }
 
-// calibrate measures each layer's beam rule, since data sets differ tenfold in the beam they need.
-func (g *generation) calibrate(ctx context.Context) error {
-	if g.grid.base() < exactBelow {
-		for layer := range g.beams {
-			g.beams[layer] = beamRule{Few: 6 * fewRows, Many: 3 * manyRows}
+// A probe is a row of the index that stands in for a query.
+type probe struct {
+	slot    uint32
+	nearest map[uint64]int // the places of the other rows nearest to it, by ID
+	search  Search
+	found   int
+}
+
+// calibrate tunes each layer by experiment, since data sets differ tenfold in the effort they need.
+func (g *generation) calibrate(ctx context.Context) (err error) {
+	base := int(g.grid.base())
+	if base < 4*manyRows {
+		all := setting{greatestSlack, float64(base)}
+		for layer := range g.tunings {
+			g.tunings[layer] = tuning{all, all}
 		}
 		return nil
 	}
-	searches := make([]*Search, parallel.Workers())
-	for i := range searches {
-		searches[i] = new(Search)
-	}
-	var mutex sync.Mutex
-	var few, many [1 + graphLayers][]int
-	err := parallel.For(ctx, searches, probes, func(s *Search, i int) {
-		probe := uint32(int(g.grid.base()) * i / probes)
-		nearest := g.nearestTo(ctx, s, probe)
-		for layer := range g.table.layers {
-			widths := g.widthsToFind(ctx, s, layer, probe, nearest)
-			mutex.Lock()
-			for place, width := range widths {
-				many[layer] = append(many[layer], max(width, manyRows))
-				if place < fewRows {
-					few[layer] = append(few[layer], width)
-				}
-			}
-			mutex.Unlock()
-		}
+	probes := make([]probe, min(maxProbes, base/rowsPerProbe))
+	err = eachProbe(ctx, probes, func(p *probe, i int) {
+		p.slot = uint32(base * i / len(probes))
+		p.findNearest(ctx, g)
 	})
 	for layer := range g.table.layers {
-		g.beams[layer] = beamRule{Few: enough(few[layer]), Many: enough(many[layer])}
+		t := &g.tunings[layer]
+		if err == nil {
+			t.Few, err = g.tune(ctx, probes, layer, fewRows)
+		}
+		if err == nil {
+			t.Many, err = g.tune(ctx, probes[:len(probes)/2], layer, manyRows)
+		}
 	}
 	return err
 }
 
-// enough returns the beam that finds nearly all rows, given the beam that each one needs.
-func enough(widths []int) float64 {
-	if len(widths) == 0 {
-		return manyRows
-	}
-	slices.Sort(widths)
-	return float64(widths[int(ProbeRecall*float64(len(widths)))])
+func eachProbe(ctx context.Context, probes []probe, do func(p *probe, i int)) error {
+	return parallel.For(ctx, make([]struct{}, parallel.Workers()), len(probes), func(_ struct{}, i int) { do(&probes[i], i) })
 }
 
-// startProbe starts a search for a row's vector.
-func (g *generation) startProbe(ctx context.Context, s *Search, probe uint32, strategy Strategy) {
-	s.start(ctx, g, Query{Vector: g.table.vector(probe), K: manyRows, Effort: 1000, Strategy: strategy, Snapshot: never})
-}
-
-// nearestTo returns the IDs of the other rows nearest to one, in order.
-func (g *generation) nearestTo(ctx context.Context, s *Search, probe uint32) (ids []uint64) {
-	g.startProbe(ctx, s, probe, Scan)
-	for range manyRows {
-		if hit, ok := s.Next(); ok && hit.ID != g.table.rows[probe].id {
-			ids = append(ids, hit.ID)
+// tune resumes every probe's walk with more and more slack, until they have found enough of their nearest k.
+func (g *generation) tune(ctx context.Context, probes []probe, layer, k int) (setting, error) {
+	err := eachProbe(ctx, probes, func(p *probe, _ int) { p.startWalk(ctx, g, layer) })
+	for slack := leastSlack; err == nil; slack *= 1.1 {
+		err = eachProbe(ctx, probes, func(p *probe, _ int) { p.walk(k, slack) })
+		recall, steps := summarize(probes, k)
+		if recall >= ProbeRecall {
+			return setting{slack, steps}, err
+		}
+		if steps > hopelessSteps || slack > greatestSlack {
+			return setting{2 * slack, float64(g.grid.base())}, err
 		}
 	}
-	return ids
+	return setting{}, err
 }
 
-// widthsToFind widens a walk step by step, and returns the beam at which it found each of some rows.
-func (g *generation) widthsToFind(ctx context.Context, s *Search, layer int, probe uint32, ids []uint64) []int {
-	g.startProbe(ctx, s, probe, OnTheFly)
-	s.stats.Layer, s.stats.Cubes = layer, len(s.plan.cubes[layer])
+// summarize returns the probes' mean recall less two standard errors, and their mean steps.
+func summarize(probes []probe, k int) (recall, steps float64) {
+	n, squares := float64(len(probes)), 0.0
+	for i := range probes {
+		r := float64(probes[i].found) / float64(k)
+		recall, squares, steps = recall+r/n, squares+r*r/n, steps+float64(probes[i].search.walk.steps)/n
+	}
+	return recall - 2*math.Sqrt(max(0, squares-recall*recall)/n), steps
+}
+
+func (p *probe) start(ctx context.Context, g *generation, strategy Strategy) {
+	p.search.start(ctx, g, Query{Vector: g.table.vector(p.slot), K: manyRows + 1, Effort: 500, Strategy: strategy, Snapshot: never})
+}
+
+func (p *probe) findNearest(ctx context.Context, g *generation) {
+	p.start(ctx, g, Scan)
+	p.nearest = make(map[uint64]int, manyRows)
+	for range manyRows + 1 {
+		if hit, ok := p.search.Next(); ok && hit.ID != g.table.rows[p.slot].id {
+			p.nearest[hit.ID] = len(p.nearest)
+		}
+	}
+}
+
+func (p *probe) startWalk(ctx context.Context, g *generation, layer int) {
+	s := &p.search
+	p.start(ctx, g, OnTheFly)
+	s.stats.Layer, s.stats.Cubes, p.found = layer, len(s.plan.cubes[layer]), 0
 	s.prepare()
 	// The probe's own edges would lead straight to the answer.
-	s.walk.seen.Add(probe)
+	s.walk.seen.Add(p.slot)
 	s.walk.scored++
 	for _, cube := range s.plan.cubes[layer] {
 		s.enter(cube)
 	}
+}
 
-	widths, missing := make([]int, len(ids)), make(map[uint64]int, len(ids))
-	for place, id := range ids {
-		widths[place], missing[id] = int(g.grid.base()), place
-	}
-	for width, checked := fewRows, 0; width <= widestTry && len(missing) > 0; width += width / 10 {
-		s.walkTo(width, math.MaxInt)
-		for _, key := range s.walk.matches[checked:] {
-			id := g.table.rows[key.Row()].id
-			if place, found := missing[id]; found {
-				widths[place] = width
-				delete(missing, id)
-			}
+func (p *probe) walk(k int, slack float64) {
+	s, counted := &p.search, len(p.search.walk.matches)
+	s.walkTo(k, slack, hopelessSteps)
+	for _, key := range s.walk.matches[counted:] {
+		if place, near := p.nearest[s.table.rows[key.Row()].id]; near && place < k {
+			p.found++
 		}
-		checked = len(s.walk.matches)
 	}
-	return widths
 }

@@ -34,7 +34,7 @@ type header struct {
 	Built, Linked            uint32
 	Extents, Vectors, Layers uint32
 	_                        uint32
-	Beams                    [1 + graphLayers]beamRule
+	Tunings                  [1 + graphLayers]tuning
 }
 
 // Save writes an image in which the live rows are those that the snapshot commit sees.
@@ -89,7 +89,7 @@ func (g *generation) header(t *table) header {
 		Magic: imageMagic, Version: imageVersion,
 		Dims: uint32(g.config.Dims), Axes: uint32(g.config.Axes), Metric: uint32(g.config.Metric),
 		Slots: t.size(), Base: g.grid.base(), Built: g.built, Linked: t.linked,
-		Extents: uint32(len(t.extents)), Vectors: uint32(t.vectors.Len()), Layers: uint32(len(t.layers)), Beams: g.beams,
+		Extents: uint32(len(t.extents)), Vectors: uint32(t.vectors.Len()), Layers: uint32(len(t.layers)), Tunings: g.tunings,
 	}
 	for _, axis := range g.grid.axes {
 		h.CutAxes |= 1 << axis
@@ -148,7 +148,7 @@ func (g *generation) load(in *image.Reader) error {
 			axes = append(axes, axis)
 		}
 	}
-	g.grid, g.built, g.beams, t.linked = newGrid(axes, h.Base), h.Built, h.Beams, h.Linked
+	g.grid, g.built, g.tunings, t.linked = newGrid(axes, h.Base), h.Built, h.Tunings, h.Linked
 	if h.Layers < 1 || int(h.Layers) > g.grid.graphCount(0) {
 		return corrupt("the image has %d layers of graphs", h.Layers)
 	}
@@ -167,7 +167,9 @@ func (g *generation) load(in *image.Reader) error {
 
 func (g *generation) loadArrays(in *image.Reader, h *header) {
 	t, slots := &g.table, int(h.Slots)
-	g.space = quant.NewSpace(image.Read[float32](in, g.config.Dims), g.config.Metric == Cosine)
+	centre := make([]float32, g.config.Dims)
+	image.ReadInto(in, centre)
+	g.space = quant.NewSpace(centre, g.config.Metric == Cosine)
 	image.ReadInto(in, g.grid.cuts)
 	t.rows = huge.Make[row](slots)
 	for rows := range slices.Chunk(t.rows, imageChunk/16) {

@@ -35,8 +35,8 @@ func (s *Search) scanCost(want int) float64 {
 func (s *Search) stepCost() float64 { return StepCost + StepRows*s.scoreCost() }
 
 func (s *Search) walkCost(layer, total int) float64 {
-	steps := float64(s.beam(layer, total)) / s.elastic(layer)
-	return steps*s.stepCost() + StartCost*float64(len(s.plan.cubes[layer]))
+	_, need := s.effort(layer, total)
+	return need.Steps*s.stepCost() + StartCost*float64(len(s.plan.cubes[layer]))
 }
 
 // liveMatches estimates the rows that a search can return.
@@ -48,19 +48,20 @@ func (s *Search) elastic(layer int) float64 {
 	return min(1, max(s.liveMatches(), 0.5)/float64(max(1, s.plan.cubeRows[layer])))
 }
 
-// beam returns how many matching rows a walk keeps in order to find the nearest total.
-func (s *Search) beam(layer, total int) int {
-	if effort := s.query.Effort; effort > 0 {
-		return int(min(math.MaxInt32, float64(total)*max(1, float64(effort)/float64(s.query.K))))
-	}
-	// The matches lie among total/elastic nodes. The layer was measured with all its
-	// cubes joined, and the fewer are joined, the more it behaves like a single graph.
+// effort returns the beam and the setting with which a walk finds the nearest total matches.
+func (s *Search) effort(layer, total int) (beam int, need setting) {
 	elastic := s.elastic(layer)
-	nodes := float64(total) / elastic
-	single, joined := s.g.beams[0].width(nodes), s.g.beams[layer].width(nodes)
-	share := float64(len(s.plan.cubes[layer])) / float64(len(s.table.layers[layer].Cubes))
-	width := single + max(0, joined-single)*math.Sqrt(share)
-	return int(min(math.MaxInt32, max(float64(total)+2, math.Ceil(width*elastic))))
+	if effort := s.query.Effort; effort > 0 {
+		width := min(math.MaxInt32, float64(total)*max(1, float64(effort)/float64(s.query.K)))
+		return int(width), setting{Steps: width / elastic}
+	}
+	// The layer was tuned with all its cubes joined. The fewer are, the more it is like one graph.
+	beam = max(total, fewRows/2)
+	nodes := float64(beam) / elastic
+	single, joined := s.g.tunings[0].at(nodes), s.g.tunings[layer].at(nodes)
+	share := math.Sqrt(float64(len(s.plan.cubes[layer])) / float64(len(s.table.layers[layer].Cubes)))
+	between := func(single, joined float64) float64 { return single + share*max(0, joined-single) }
+	return beam, setting{between(single.Slack, joined.Slack), between(single.Steps, joined.Steps)}
 }
 
 // choose settles the strategy of the first round, and the layer that a walk would use.
@@ -68,6 +69,9 @@ func (s *Search) choose() (strategy Strategy, layer int) {
 	k := s.query.K
 	if s.query.Strategy.walks() && s.query.Region != nil {
 		layer = min(1, len(s.table.layers)-1) // the root has no cubes to join
+	}
+	if ForceLayer >= 0 {
+		return s.query.Strategy, ForceLayer
 	}
 	for finer := layer + 1; finer < len(s.table.layers); finer++ {
 		if s.walkCost(finer, k) < s.walkCost(layer, k) {
@@ -106,4 +110,5 @@ func (s *Search) deviations() float32 {
 	return float32(max(0, math.Log2(float64(s.query.Effort)/6)/2))
 }
 
+var ForceLayer = -1
 var Deviations float32 = 1.6

@@ -17,11 +17,12 @@ var errFull = errors.New("cubegraph: the index cannot hold more rows")
 // A generation is the index as last cut, with the changes since.
 type generation struct {
 	// These never change once the generation is in use.
-	config Config
-	space  *quant.Space
-	bits   []byte // the 1-bit codes of the base
-	built  uint32 // the slots it began with
-	beams  [1 + graphLayers]beamRule
+	config  Config
+	space   *quant.Space
+	bits    []byte // the 1-bit codes of the base
+	built   uint32 // the slots it began with
+	tunings [1 + graphLayers]tuning
+	radius  float32 // of the base around the centre of space
 
 	// mutex guards the table's slices, the grid's bounds, counts and tails, and outside.
 	// Changing them also takes Index.writing, whose holder may read them without this.
@@ -52,6 +53,7 @@ func (g *generation) finish() error {
 	t := &g.table
 	g.rotated, g.signs = make([]float32, g.space.Width), make([]byte, g.space.Width/8)
 	g.grid.bound(t)
+	g.radius = t.codes.Radius()
 	for slot := g.grid.base(); slot < t.size(); slot++ {
 		g.file(slot, t.class(slot, g.config.Metric))
 	}

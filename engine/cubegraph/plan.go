@@ -107,7 +107,7 @@ func (p *plan) leaves() (total int) {
 
 // estimate tests rows spread evenly over the cells that the region cuts.
 func (p *plan) estimate(t *table) {
-	const sampleSize = 32
+	const sampleSize = 48
 	inside, cut := 0, 0
 	for _, c := range p.cells {
 		if rows := p.grid.nodes[c.node].rows(); c.inside {
@@ -129,22 +129,29 @@ func (p *plan) estimate(t *table) {
 	p.scanRows = p.matches + (1-share)*float64(cut)/float64(int(1)<<halvings)
 }
 
+// sample takes a row from each stride of the cut cells. It varies the offset,
+// since a regular one would fall in step with the cuts.
 func (p *plan) sample(stride int) {
+	const goldenRatio = 0x9e3779b9 // its fraction, in 32 bits
 	p.samples = p.samples[:0]
-	at := stride / 2
+	next := func() int {
+		n := len(p.samples)
+		return n*stride + int(uint64(uint32(n+1)*goldenRatio)*uint64(stride)>>32)
+	}
+	passed := 0
 	for _, c := range p.cells {
 		if c.inside {
 			continue
 		}
 		n := &p.grid.nodes[c.node]
-		for ; at < n.rows(); at += stride {
+		for at := next() - passed; at < n.rows(); at = next() - passed {
 			if at < n.base.Len() {
 				p.samples = append(p.samples, n.base.First+uint32(at))
 			} else {
 				p.samples = append(p.samples, p.grid.addedSlot(c.node, uint32(at-n.base.Len())))
 			}
 		}
-		at -= n.rows()
+		passed += n.rows()
 	}
 }
 

@@ -88,12 +88,10 @@ func (s *Search) scanBlocks(blocks []byte, n int, first uint32, listed []uint32)
 
 var Crowd = 384
 
-// tighten refines the n lowest rows held, and then drops those that the new limit rules out.
+// tighten refines about the n lowest rows held, and then drops those that the new limit rules out.
 func (s *Search) tighten(n int) {
 	held := s.scan.held
-	if n = min(n, len(held)); n < len(held) {
-		rank.Select(held, n)
-	}
+	n = rank.Roughly(held, n)
 	for batch := range slices.Chunk(held[:n], 2*refineBatch) {
 		s.refine(batch)
 	}

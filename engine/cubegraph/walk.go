@@ -1,9 +1,7 @@
 package cubegraph
 
 import (
-	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
@@ -38,9 +36,13 @@ type walk struct {
 	beyond   []rank.Key // those that were outside the beam, kept for a wider one
 	matches  []rank.Key // the matching nodes expanded
 	beam     rank.Best  // the best of them
-	refused  []uint32   // the ends of cross edges into closed cubes
+	bound    rank.Key   // no node past this is expanded
+	slack    float32
+	least    float32  // the score that slack is measured from
+	refused  []uint32 // the ends of cross edges into closed cubes
 	steps    int
 	seeds    rank.Best
+	trail    rank.Queue // the frontier of a descent
 	batch    []uint32
 }
 
@@ -50,6 +52,7 @@ func (s *Search) startWalk() {
 	w.cubes = append(w.cubes[:0], make([]cubeState, len(w.layer.Cubes))...)
 	w.seen.Reset(len(s.table.rows))
 	w.frontier, w.beyond, w.matches, w.refused, w.scored, w.steps = w.frontier[:0], w.beyond[:0], w.matches[:0], w.refused[:0], 0, 0
+	w.least, w.bound = s.code.Least(s.g.radius), rank.Last
 	for _, cube := range cubes {
 		w.cubes[cube] = closed
 	}
@@ -60,42 +63,11 @@ func (s *Search) startWalk() {
 	}
 }
 
-// enter opens a cube, and starts from the rows of a sample of it that seem nearest to the query.
-func (s *Search) enter(cube uint32) {
-	const chunk = 4 * simd.BlockRows
-	w, c, rows := &s.walk, &s.scan, s.walk.layer.Cubes[cube]
-	w.cubes[cube] = open
-	s.stats.Entered++
-
-	chunks := max(1, min(SeedRows/s.stats.Cubes, rows.Len()/16)/chunk)
-	w.seeds.Reset(max(2, SeedCount/s.stats.Cubes))
-	query, limit := s.code.Bits(0, 0), float32(math.Inf(1))
-	for i := range chunks {
-		first := rows.First + uint32(i*rows.Len()/chunks)/simd.BlockRows*simd.BlockRows
-		n := min(chunk, int(rows.End-first))
-		kept := query.Scan(s.g.bits[s.table.codes.BlockBytes(int(first)):], n, first, limit, c.bounds[:], c.rows[:])
-		for j, slot := range c.rows[:kept] {
-			w.seeds.Offer(rank.Of(c.bounds[j], slot))
-		}
-		if s.stats.Distances += n; w.seeds.Full() {
-			limit = w.seeds.Bound().Score()
-		}
-	}
-	s.slots = w.seeds.AppendRows(s.slots[:0])
-	for _, slot := range w.refused {
-		if w.layer.Cube(slot) == cube {
-			s.slots = append(s.slots, slot)
-		}
-	}
-	for _, slot := range s.slots {
-		w.seen.Add(slot)
-	}
-}
-
 // walkRound finds the round's candidates, or reports that a scan has to.
 func (s *Search) walkRound(want int) bool {
 	w := &s.walk
-	if !s.walkTo(s.beam(s.stats.Layer, s.asked), s.stepBudget(want)) {
+	beam, need := s.effort(s.stats.Layer, s.asked)
+	if !s.walkTo(beam, need.Slack, s.stepBudget(want)) {
 		return false
 	}
 	s.startRound(want)
@@ -105,7 +77,7 @@ func (s *Search) walkRound(want int) bool {
 			break
 		}
 		// A graph reaches only a few of the copies of a vector, and they can trap a walk.
-		if s.query.Strategy == Auto && i >= crowdSize && w.matches[i-crowdSize].Score() == key.Score() {
+		if i >= crowdSize && w.matches[i-crowdSize].Score() == key.Score() {
 			return false
 		}
 		if !s.taken.Has(key.Row()) {
@@ -116,18 +88,28 @@ func (s *Search) walkRound(want int) bool {
 	return s.best.Full()
 }
 
-// walkTo goes on until no node is left that is nearer than the width-th match.
+// admit adds a matching node to the beam.
+func (w *walk) admit(key rank.Key) {
+	if w.beam.Offer(key); w.beam.Full() {
+		last := w.beam.Bound().Score()
+		w.bound = rank.Of(last+w.slack*max(0, last-w.least), w.beam.Bound().Row())
+	}
+}
+
+// walkTo goes on until no node is left that is nearer than the width-th match, with some slack.
 // It returns false if that takes more steps than the budget.
-func (s *Search) walkTo(width, budget int) bool {
+func (s *Search) walkTo(width int, slack float64, budget int) bool {
 	w := &s.walk
 	w.beam.Reset(width)
+	w.slack, w.bound = float32(slack), rank.Last
 	for _, key := range w.matches {
-		w.beam.Offer(key)
+		w.admit(key)
 	}
-	for _, key := range w.beyond {
-		w.frontier.Push(key)
-	}
+	waiting := w.beyond
 	w.beyond = w.beyond[:0]
+	for _, key := range waiting {
+		w.queue(key)
+	}
 	for start, turn := w.steps, 0; w.steps-start < budget; turn++ {
 		if turn%256 == 0 && s.stopped() {
 			break
@@ -135,7 +117,7 @@ func (s *Search) walkTo(width, budget int) bool {
 		s.scoreSeen()
 		w.batch = w.batch[:0]
 		var keys [8]rank.Key
-		for len(w.batch) < Stride && len(w.frontier) > 0 && w.frontier[0] < w.beam.Bound() {
+		for len(w.batch) < Stride && len(w.frontier) > 0 && w.frontier[0] < w.bound {
 			keys[len(w.batch)] = w.frontier[0]
 			w.batch = append(w.batch, w.frontier.Pop().Row())
 		}
@@ -147,17 +129,24 @@ func (s *Search) walkTo(width, budget int) bool {
 	return false
 }
 
-func (s *Search) scoreSeen() {
-	w := &s.walk
-	slots, bound := w.seen.Rows[w.scored:], w.beam.Bound()
-	w.scored = len(w.seen.Rows)
-	for i, score := range s.score(slots) {
-		if key := rank.Of(score, slots[i]); key < bound {
-			w.frontier.Push(key)
-		} else {
-			w.beyond = append(w.beyond, key)
-		}
+func (w *walk) queue(key rank.Key) {
+	if key < w.bound {
+		w.frontier.Push(key)
+	} else {
+		w.beyond = append(w.beyond, key)
 	}
+}
+
+// scoreSeen queues the rows seen since it was last called, and returns their scores.
+func (s *Search) scoreSeen() []float32 {
+	w := &s.walk
+	slots := w.seen.Rows[w.scored:]
+	w.scored = len(w.seen.Rows)
+	scores := s.score(slots)
+	for i, score := range scores {
+		w.queue(rank.Of(score, slots[i]))
+	}
+	return scores
 }
 
 // expand follows the edges of the batch, and tests its rows while their neighbours' codes arrive.
@@ -183,7 +172,7 @@ func (s *Search) expand(keys []rank.Key) {
 	for _, key := range keys {
 		if s.matches(key.Row()) {
 			w.matches = append(w.matches, key)
-			w.beam.Offer(key)
+			w.admit(key)
 		}
 	}
 	var likely [3]uint32
@@ -191,33 +180,4 @@ func (s *Search) expand(keys []rank.Key) {
 		likely[i] = key.Row()
 	}
 	w.layer.Prefetch(likely[:])
-}
-
-// knock enters a closed cube if one of some cross edges into it ends at a matching row.
-func (s *Search) knock(cube uint32, edges []uint32) {
-	matched := false
-	for i := range edges {
-		if slot := atomic.LoadUint32(&edges[i]); slot < s.table.linked {
-			s.walk.refused = append(s.walk.refused, slot)
-			matched = matched || s.matches(slot)
-		}
-	}
-	if matched {
-		s.enter(cube)
-	}
-}
-
-// enterNextPiece enters a cube that no cross edge could have led to, if there is one: the
-// first cube, or one in a separate piece of the region. A walk that has run out of nodes enters any.
-func (s *Search) enterNextPiece() bool {
-	w, cubes := &s.walk, s.plan.cubes[s.stats.Layer]
-	isOpen := func(cube uint32) bool { return cube != none && w.cubes[cube] == open }
-	for i := range cubes {
-		cube := cubes[(i+len(cubes)/2)%len(cubes)]
-		if w.cubes[cube] == closed && (!w.beam.Full() || !slices.ContainsFunc(w.layer.Adjacent(cube), isOpen)) {
-			s.enter(cube)
-			return true
-		}
-	}
-	return false
 }

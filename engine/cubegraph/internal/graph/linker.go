@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	RootBeam  = 56
+	RootBeam  = 72
 	CubeBeam  = 32
 	CrossBeam = 4
 	// An edge is left out when a kept neighbour is this many times nearer to its end, in squared distance.
@@ -34,7 +34,8 @@ type Linker struct {
 	near     []uint32
 	kept     []uint32
 	rivals   []uint32
-	previous uint32 // the row that a build gave it last
+	reaches  []float32 // beside rivals: a kept row nearer than this shuts it out
+	previous uint32    // the row that a build gave it last
 }
 
 // NewLinkers returns n linkers.
@@ -83,8 +84,8 @@ func (k *Linker) link(l, finer *Layer, row, cube uint32) {
 	if l.faces == 0 {
 		width = RootBeam
 	}
-	k.search(l, row, width)
-	k.prune(l.degree * 3 / 4)
+	k.searchLive(l, row, width)
+	k.prune(row, l.degree*3/4)
 	k.near = append(k.near[:0], k.kept...)
 	setEdges(l.Edges(row), k.near) // no other linker can reach a new row before the next line
 	atomic.StoreUint32(&l.record(row)[0], cube)
@@ -116,7 +117,7 @@ func (k *Linker) linkBack(l *Layer, from, to uint32) {
 		k.beam = append(k.beam, rank.Of(k.scores[i], rival))
 	}
 	slices.Sort(k.beam)
-	k.prune(l.degree * 7 / 8)
+	k.prune(from, l.degree*7/8)
 	setEdges(edges, k.kept)
 }
 
@@ -141,7 +142,7 @@ func (k *Linker) cross(l *Layer, row uint32, alone bool) {
 			k.seedFromSample(l.Cubes[other], 8)
 			width *= 2
 		}
-		k.search(l, row, width)
+		k.searchLive(l, row, width)
 		k.kept = k.kept[:0]
 		for _, key := range k.beam {
 			k.kept = append(k.kept, key.Row())
@@ -171,7 +172,6 @@ func (k *Linker) search(l *Layer, row uint32, width int) {
 		k.expanded[next] = true
 		Follow(l.Edges(k.beam[next].Row()), None, &k.seen)
 	}
-	k.dropDead()
 }
 
 // offer merges rows into the beam, and returns the first position that changed.
@@ -198,37 +198,53 @@ func (k *Linker) offer(l *Layer, q *simd.ByteQuery, rows []uint32, width int) (f
 	return first
 }
 
-// dropDead leaves the beam alone if it has too few live rows to keep a node connected.
-func (k *Linker) dropDead() {
+// searchLive is search without the dead, with a wider beam if they crowd it. Where
+// nearly all are dead it keeps them, since the node must be connected to something.
+func (k *Linker) searchLive(l *Layer, row uint32, width int) {
+	k.search(l, row, width)
 	if k.Dead == nil {
 		return
 	}
 	isDead := func(key rank.Key) bool { return k.Dead(key.Row()) }
-	live := 0
-	for _, key := range k.beam {
-		live += rank.Count(!isDead(key))
+	live := func() (n int) {
+		for _, key := range k.beam {
+			n += rank.Count(!isDead(key))
+		}
+		return n
 	}
-	if 4*live >= len(k.beam) {
+	if 2*live() < len(k.beam) {
+		k.search(l, row, 4*width)
+	}
+	if 16*live() >= len(k.beam) {
 		k.beam = slices.DeleteFunc(k.beam, isDead)
 	}
 }
 
-// prune leaves in k.kept up to limit rows of the beam that lie in different directions:
+// prune leaves in k.kept up to limit rows of a node's beam that lie in different directions:
 // nearest first, each row kept shuts out those that are much nearer to it than to the node.
-func (k *Linker) prune(limit int) {
+// Copies of the node's own vector may take half the list, and shut out nothing.
+func (k *Linker) prune(node uint32, limit int) {
+	beam, same := k.beam, 1e-6*k.Codes.Factors[node].Bias
 	k.kept, k.rivals = k.kept[:0], k.rivals[:0]
-	for _, key := range k.beam {
-		k.rivals = append(k.rivals, key.Row())
-	}
-	for beam, rivals := k.beam, k.rivals; len(beam) > 0 && len(k.kept) < limit; {
-		q := k.Codes.From(rivals[0])
-		k.kept, beam, rivals = append(k.kept, rivals[0]), beam[1:], rivals[1:]
-		k.scores = k.Codes.Score(&q, rivals, k.scores)
-		left, same := 0, q.Offset*1e-6 // copies of a kept row are shut out too, or they would fill the list
-		for i, score := range k.scores {
-			beam[left], rivals[left] = beam[i], rivals[i]
-			left += rank.Count(score*Occlusion >= beam[i].Score()) & rank.Count(score > same)
+	for ; len(beam) > 0 && beam[0].Score() <= same; beam = beam[1:] {
+		if len(k.kept) < limit/2 {
+			k.kept = append(k.kept, beam[0].Row())
 		}
-		beam, rivals = beam[:left], rivals[:left]
+	}
+	k.reaches = k.reaches[:0]
+	for _, key := range beam {
+		k.rivals, k.reaches = append(k.rivals, key.Row()), append(k.reaches, key.Score()/Occlusion)
+	}
+	for rivals, reaches := k.rivals, k.reaches; len(rivals) > 0 && len(k.kept) < limit; {
+		q := k.Codes.From(rivals[0])
+		k.kept, rivals, reaches = append(k.kept, rivals[0]), rivals[1:], reaches[1:]
+		k.scores = k.Codes.Score(&q, rivals, k.scores)
+		left := 0
+		for i, score := range k.scores {
+			reach := reaches[i]
+			rivals[left], reaches[left] = rivals[i], reach
+			left += rank.Count(score >= reach)
+		}
+		rivals, reaches = rivals[:left], reaches[:left]
 	}
 }

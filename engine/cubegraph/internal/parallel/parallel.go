@@ -8,20 +8,19 @@ import (
 	"sync/atomic"
 )
 
-const chunk = 64
-
 // Workers returns how many workers to prepare for.
 func Workers() int { return runtime.GOMAXPROCS(0) }
 
 // For calls body(worker, i) for each i below n, on one goroutine for each worker,
 // in roughly rising order. It stops early, with ctx's error, if ctx ends.
 func For[W any](ctx context.Context, workers []W, n int, body func(worker W, i int)) error {
+	chunk := max(min(n, 4), min(64, n/(8*len(workers))), 1)
 	var next atomic.Int64
 	var group sync.WaitGroup
 	for _, worker := range workers[:min(len(workers), (n+chunk-1)/chunk)] {
 		group.Go(func() {
 			for ctx.Err() == nil {
-				first := int(next.Add(chunk)) - chunk
+				first := int(next.Add(int64(chunk))) - chunk
 				if first >= n {
 					return
 				}

@@ -133,6 +133,15 @@ func (c *Codes) Extend(n int) {
 	c.Bytes, c.Factors = huge.Extend(c.Bytes, n*c.Width), huge.Extend(c.Factors, n)
 }
 
+// Radius returns the greatest distance of a row from the centre.
+func (c *Codes) Radius() float32 {
+	var squared float32
+	for _, f := range c.Factors {
+		squared = max(squared, f.Bias)
+	}
+	return sqrt(squared)
+}
+
 // At returns a row's code.
 func (c *Codes) At(row uint32) []int8 { return c.Bytes[int(row)*c.Width:][:c.Width] }
 

@@ -87,6 +87,14 @@ func (q *Query) Bits(limit, deviations float32) *simd.BitQuery {
 	return &q.bits
 }
 
+// Least returns the least score of any row within radius of the centre.
+func (q *Query) Least(radius float32) float32 {
+	if q.product {
+		return -q.length * radius
+	}
+	return 0
+}
+
 // Reach returns the 8-bit score up to which a row may in truth be nearer than
 // one that has this score and whose code has this step.
 func (q *Query) Reach(score, step float32) float32 {

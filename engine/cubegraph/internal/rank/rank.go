@@ -114,10 +114,31 @@ func (b *Best) AppendRows(rows []uint32) []uint32 {
 	return rows
 }
 
+// Roughly moves about the n least keys to the front, and returns how many it moved,
+// which is at least one if there are any. It makes one pass where Select makes several.
+func Roughly(keys []Key, n int) (moved int) {
+	if len(keys) <= n+n/2 {
+		return len(keys)
+	}
+	var sample [64]Key
+	size := min(len(sample), 6*len(keys)/n, len(keys))
+	for i := range size {
+		sample[i] = keys[i*len(keys)/size]
+	}
+	place := n * size / len(keys)
+	Select(sample[:size], place)
+	pivot := sample[place]
+	for i, k := range keys {
+		keys[i], keys[moved] = keys[moved], k
+		moved += Count(k <= pivot)
+	}
+	return moved
+}
+
 // Select reorders s, which holds no NaN, so that s[n] is what sorting would put
 // there, with nothing greater before it and nothing less after it.
 func Select[T cmp.Ordered](s []T, n int) {
-	for tries := 64; len(s) > 12 && tries > 0; tries-- {
+	for tries := 64; len(s) > 3 && tries > 0; tries-- {
 		a, b, c := s[len(s)/4], s[len(s)/2], s[len(s)*3/4]
 		pivot := max(min(a, b), min(max(a, b), c))
 		below := 0
