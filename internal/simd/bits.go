@@ -12,10 +12,13 @@ import (
 // them comes a 32-bit word for each row, with the upper halves of its Bias and Scale.
 const BlockRows = 16
 
-// BlockSize returns the bytes in a block of codes of codeSize bytes, a multiple of 4.
+// MaxEntry bounds the tables of a BitQuery, so that four entries add up within a byte.
+const MaxEntry = 63
+
+// BlockSize returns the bytes in a block of codes of codeSize bytes, a multiple of 8.
 func BlockSize(codeSize int) int { return BlockRows * (codeSize + 4) }
 
-// column is where a row's bytes go. The kernels sum even and odd bytes apart,
+// column is where a row's bytes go. The AVX2 kernel sums even and odd bytes apart,
 // and this order makes the two sums come out as rows 0 to 7 and 8 to 15.
 func column(row int) int { return row%8*2 + row%BlockRows/8 }
 
@@ -35,7 +38,7 @@ func PutBits(blocks []byte, row int, code []byte, f Factor) {
 //
 //	BiasWeight*row.Bias + row.Scale*(Base + Step*(sum of its entries))
 //
-// No entry may pass 127, and no sum 65535.
+// No entry may pass MaxEntry, and no sum 65535.
 type BitQuery struct {
 	// Low and High have 16 entries for each byte of a code, for its low and high four bits.
 	Low, High              []byte

@@ -459,20 +459,30 @@ chunk:
 	VANDPS       Y4, Y9, Y9
 	VMOVUPS      (CX)(R11*1), Y10
 	VPSHUFB      Y9, Y10, Y9
+	VMOVUPS      32(BX)(R11*1), Y10
+	VPSRLW       $0x04, Y10, Y11
+	VANDPS       Y4, Y10, Y10
+	VMOVUPS      32(AX)(R11*1), Y12
+	VPSHUFB      Y10, Y12, Y10
+	VANDPS       Y4, Y11, Y11
+	VMOVUPS      32(CX)(R11*1), Y12
+	VPSHUFB      Y11, Y12, Y11
 	VPADDB       Y9, Y8, Y8
+	VPADDB       Y10, Y8, Y8
+	VPADDB       Y11, Y8, Y8
 	VPADDW       Y8, Y6, Y6
 	VPSRLW       $0x08, Y8, Y8
 	VPADDW       Y8, Y7, Y7
-	ADDQ         $0x20, R11
+	ADDQ         $0x00000040, R11
 	CMPQ         R11, DX
 	JB           chunk
-	VPSLLW       $0x08, Y7, Y9
-	VPSUBW       Y9, Y6, Y6
+	VPSLLW       $0x08, Y7, Y8
+	VPSUBW       Y8, Y6, Y6
 	VEXTRACTI128 $0x01, Y6, X8
 	VPADDW       X8, X6, X6
+	VPMOVZXWD    X6, Y6
 	VEXTRACTI128 $0x01, Y7, X8
 	VPADDW       X8, X7, X7
-	VPMOVZXWD    X6, Y6
 	VPMOVZXWD    X7, Y7
 	ADDQ         DX, BX
 	PREFETCHT0   2048(BX)
@@ -961,7 +971,7 @@ done:
 	RET
 
 // func scanBitsAVX512(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int
-// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, MMX+, POPCNT
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VNNI, MMX+, POPCNT
 TEXT ·scanBitsAVX512(SB), NOSPLIT, $0-152
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
@@ -982,65 +992,66 @@ TEXT ·scanBitsAVX512(SB), NOSPLIT, $0-152
 	MOVL         $0xffff0000, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, Z5
-	VBROADCASTSS first+88(FP), Z6
-	MOVL         $0x00000010, R10
+	VMOVUPS      transpose<>+0(SB), Z6
+	MOVL         $0x01010101, R10
 	VMOVD        R10, X7
 	VPBROADCASTD X7, Z7
-	VPADDD       lanes<>+0(SB), Z6, Z6
+	VBROADCASTSS first+88(FP), Z8
+	MOVL         $0x00000010, R10
+	VMOVD        R10, X9
+	VPBROADCASTD X9, Z9
+	VPADDD       lanes<>+0(SB), Z8, Z8
 	JMP          more
 
 block:
-	VXORPS Z8, Z8, Z8
-	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
 	XORQ   R10, R10
 
 chunk:
 	PREFETCHT0    2048(BX)(R10*1)
-	VMOVUPS       (BX)(R10*1), Z10
-	VPSRLW        $0x04, Z10, Z11
-	VANDPS        Z4, Z10, Z10
-	VMOVUPS       (AX)(R10*1), Z12
-	VPSHUFB       Z10, Z12, Z10
+	VMOVUPS       (BX)(R10*1), Z11
+	VPSRLW        $0x04, Z11, Z12
 	VANDPS        Z4, Z11, Z11
-	VMOVUPS       (CX)(R10*1), Z12
-	VPSHUFB       Z11, Z12, Z11
-	VPADDB        Z11, Z10, Z10
-	VPADDW        Z10, Z8, Z8
-	VPSRLW        $0x08, Z10, Z10
-	VPADDW        Z10, Z9, Z9
-	ADDQ          $0x40, R10
+	VMOVUPS       (AX)(R10*1), Z13
+	VPSHUFB       Z11, Z13, Z11
+	VANDPS        Z4, Z12, Z12
+	VMOVUPS       (CX)(R10*1), Z13
+	VPSHUFB       Z12, Z13, Z12
+	PREFETCHT0    2112(BX)(R10*1)
+	VMOVUPS       64(BX)(R10*1), Z13
+	VPSRLW        $0x04, Z13, Z14
+	VANDPS        Z4, Z13, Z13
+	VMOVUPS       64(AX)(R10*1), Z15
+	VPSHUFB       Z13, Z15, Z13
+	VANDPS        Z4, Z14, Z14
+	VMOVUPS       64(CX)(R10*1), Z15
+	VPSHUFB       Z14, Z15, Z14
+	VPADDB        Z12, Z11, Z11
+	VPADDB        Z13, Z11, Z11
+	VPADDB        Z14, Z11, Z11
+	VPERMB        Z11, Z6, Z11
+	VPDPBUSD      Z7, Z11, Z10
+	ADDQ          $0x00000080, R10
 	CMPQ          R10, DX
 	JB            chunk
-	VPSLLW        $0x08, Z9, Z11
-	VPSUBW        Z11, Z8, Z8
-	VEXTRACTI64X4 $0x01, Z8, Y10
-	VPADDW        Y10, Y8, Y8
-	VEXTRACTI128  $0x01, Y8, X10
-	VPADDW        X10, X8, X8
-	VEXTRACTI64X4 $0x01, Z9, Y10
-	VPADDW        Y10, Y9, Y9
-	VEXTRACTI128  $0x01, Y9, X10
-	VPADDW        X10, X9, X9
-	VINSERTI128   $0x01, X9, Y8, Y8
-	VPMOVZXWD     Y8, Z8
 	ADDQ          DX, BX
 	PREFETCHT0    2048(BX)
-	VMOVUPS       (BX), Z9
-	VPSLLD        $0x10, Z9, Z10
-	VANDPS        Z5, Z9, Z9
-	VCVTDQ2PS     Z8, Z8
-	VFMADD213PS   Z1, Z2, Z8
-	VMULPS        Z10, Z8, Z8
-	VFMADD231PS   Z9, Z0, Z8
-	VCMPPS        $0x11, Z3, Z8, K1
-	VPCOMPRESSD.Z Z8, K1, Z8
-	VMOVUPS       Z8, (DI)(R9*4)
-	VPCOMPRESSD.Z Z6, K1, Z8
-	VMOVUPS       Z8, (R8)(R9*4)
+	VMOVUPS       (BX), Z11
+	VPSLLD        $0x10, Z11, Z12
+	VANDPS        Z5, Z11, Z11
+	VCVTDQ2PS     Z10, Z10
+	VFMADD213PS   Z1, Z2, Z10
+	VMULPS        Z12, Z10, Z10
+	VFMADD231PS   Z11, Z0, Z10
+	VCMPPS        $0x11, Z3, Z10, K1
+	VPCOMPRESSD.Z Z10, K1, Z10
+	VMOVUPS       Z10, (DI)(R9*4)
+	VPCOMPRESSD.Z Z8, K1, Z10
+	VMOVUPS       Z10, (R8)(R9*4)
 	KMOVW         K1, R10
 	POPCNTQ       R10, R10
 	ADDQ          R10, R9
-	VPADDD        Z7, Z6, Z6
+	VPADDD        Z9, Z8, Z8
 	ADDQ          $0x40, BX
 
 more:
@@ -1049,6 +1060,24 @@ more:
 	VZEROUPPER
 	MOVQ R9, ret+144(FP)
 	RET
+
+DATA transpose<>+0(SB)/4, $0x30201000
+DATA transpose<>+4(SB)/4, $0x32221202
+DATA transpose<>+8(SB)/4, $0x34241404
+DATA transpose<>+12(SB)/4, $0x36261606
+DATA transpose<>+16(SB)/4, $0x38281808
+DATA transpose<>+20(SB)/4, $0x3a2a1a0a
+DATA transpose<>+24(SB)/4, $0x3c2c1c0c
+DATA transpose<>+28(SB)/4, $0x3e2e1e0e
+DATA transpose<>+32(SB)/4, $0x31211101
+DATA transpose<>+36(SB)/4, $0x33231303
+DATA transpose<>+40(SB)/4, $0x35251505
+DATA transpose<>+44(SB)/4, $0x37271707
+DATA transpose<>+48(SB)/4, $0x39291909
+DATA transpose<>+52(SB)/4, $0x3b2b1b0b
+DATA transpose<>+56(SB)/4, $0x3d2d1d0d
+DATA transpose<>+60(SB)/4, $0x3f2f1f0f
+GLOBL transpose<>(SB), RODATA|NOPTR, $64
 
 DATA lanes<>+0(SB)/4, $0x00000000
 DATA lanes<>+4(SB)/4, $0x00000001

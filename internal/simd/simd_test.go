@@ -1,6 +1,8 @@
 package simd
 
 import (
+	"bytes"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -101,12 +103,12 @@ func TestScoreAtEveryLengthAndAlignment(t *testing.T) {
 func TestScanAgreesWithUnpackedCodes(t *testing.T) {
 	eachLevel(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(3, 3))
-		entry := func() byte { return byte(random.IntN(128)) }
-		for size := 4; size <= 256; size += 4 {
+		entry := func() byte { return byte(random.IntN(MaxEntry + 1)) }
+		for size := 8; size <= 512; size += 8 {
 			for n := range 64 {
 				q := BitQuery{Low: misaligned(16*size, n, entry), High: misaligned(16*size, 63-n, entry), BiasWeight: 2, Base: -5, Step: 0.5}
 				blocks := misaligned(4*BlockSize(size), n*3%64, entry)
-				limit := float32(size * random.IntN(200))
+				limit := float32(size * random.IntN(100))
 				var wantScores []float32
 				var wantRows []uint32
 				for row := range n {
@@ -140,5 +142,21 @@ func TestCapNeverRaisesTheLevel(t *testing.T) {
 		if got := capped(c.best, c.limit); got != c.want {
 			t.Errorf("capped(%d, %q) = %d, want %d", c.best, c.limit, got, c.want)
 		}
+	}
+}
+
+func BenchmarkScan(b *testing.B) {
+	for _, n := range []int{16 << 10, 1 << 20} { // in the cache, and not
+		b.Run(fmt.Sprint(n, " rows"), func(b *testing.B) {
+			q := BitQuery{Low: make([]byte, 16*16), High: make([]byte, 16*16)}
+			blocks := bytes.Repeat([]byte{64}, n/BlockRows*BlockSize(16))
+			scores, rows := make([]float32, 512), make([]uint32, 512)
+			for b.Loop() {
+				for first := 0; first < n; first += len(rows) {
+					q.Scan(blocks[first/BlockRows*BlockSize(16):], len(rows), 0, -1, scores, rows)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/row")
+		})
 	}
 }

@@ -26,15 +26,15 @@ func scanBits(set isa) {
 	biasWeight, origin := splatParam("biasWeight", set.vector()), splatParam("base", set.vector())
 	step, limit := splatParam("step", set.vector()), splatParam("limit", set.vector())
 	nibble, upper := splat(0x0f0f0f0f, set.vector()), splat(0xffff0000, set.vector())
-	keep := bitByBit
+	total, keep := summer(evenAndOdd), bitByBit
 	if set.bytes == 64 {
-		keep = compress
+		total, keep = transposing(), compress
 	}
 	emit := keep(out, limit)
 	JMP(LabelRef("more"))
 
 	Label("block")
-	sums := set.lookUp(low, high, size, block, nibble)
+	sums := total(func(add func(VecVirtual)) { set.lookUp(low, high, size, block, nibble, add) })
 	ADDQ(size, block)
 	PREFETCHT0(Mem{Base: block, Disp: prefetchAhead})
 	for _, sum := range sums {
@@ -57,36 +57,68 @@ func scanBits(set isa) {
 	RET()
 }
 
-// lookUp sums the table entries of a block's rows, and returns the sums as 32-bit integers.
-func (set isa) lookUp(low, high, size, block Register, nibble VecVirtual) []VecVirtual {
-	even, odd, at := set.zero(), set.zero(), counter()
+// lookUp adds up the table entries of a block's rows, two vectors of codes at a time. It
+// passes each result to add: a byte for each row in each 128-bit lane.
+func (set isa) lookUp(low, high, size, block Register, nibble VecVirtual, add func(entries VecVirtual)) {
+	at := counter()
 	Label("chunk")
-	PREFETCHT0(Mem{Base: block, Index: at, Scale: 1, Disp: prefetchAhead})
-	lows, highs := set.loadVector(Mem{Base: block, Index: at, Scale: 1}), set.vector()
-	VPSRLW(U8(4), lows, highs)
-	for _, half := range [][2]Register{{low, lows}, {high, highs}} {
-		VANDPS(nibble, half[1], half[1])
-		VPSHUFB(half[1], set.loadVector(Mem{Base: half[0], Index: at, Scale: 1}), half[1])
+	var entries []VecVirtual
+	for offset := 0; offset < 2*set.bytes; offset += set.bytes {
+		if offset%64 == 0 {
+			PREFETCHT0(Mem{Base: block, Index: at, Scale: 1, Disp: prefetchAhead + offset})
+		}
+		lows, highs := set.loadVector(Mem{Base: block, Index: at, Scale: 1, Disp: offset}), set.vector()
+		VPSRLW(U8(4), lows, highs)
+		entries = append(entries, lows, highs)
+		for i, table := range []Register{low, high} {
+			v := entries[len(entries)-2+i]
+			VANDPS(nibble, v, v)
+			VPSHUFB(v, set.loadVector(Mem{Base: table, Index: at, Scale: 1, Disp: offset}), v)
+		}
 	}
-	VPADDB(highs, lows, lows)
-	VPADDW(lows, even, even)
-	VPSRLW(U8(8), lows, lows)
-	VPADDW(lows, odd, odd)
-	ADDQ(U8(set.bytes), at)
+	for _, v := range entries[1:] {
+		VPADDB(v, entries[0], entries[0])
+	}
+	add(entries[0])
+	ADDQ(U32(2*set.bytes), at)
 	CMPQ(at, size)
 	JB(LabelRef("chunk"))
+}
 
-	// The even sums took in the odd bytes too, 256 times over.
-	VPSLLW(U8(8), odd, highs)
-	VPSUBW(highs, even, even)
-	first, second := set.fold(even, VPADDW), set.fold(odd, VPADDW)
-	if set.bytes == 64 {
-		VINSERTI128(U8(1), second, even.AsY(), even.AsY())
-		VPMOVZXWD(even.AsY(), even)
-		return []VecVirtual{even}
+// A summer turns the bytes from lookUp into a 32-bit sum for each row of a block.
+type summer func(lookUp func(add func(entries VecVirtual))) []VecVirtual
+
+// transposing moves each row's four bytes side by side, where one instruction adds them.
+func transposing() summer {
+	table := GLOBL("transpose", RODATA|NOPTR)
+	for row := range 16 {
+		column := uint32(row%8*2 + row/8)
+		DATA(4*row, U32(0x30201000+0x01010101*column))
 	}
-	VPMOVZXWD(first, even)
-	VPMOVZXWD(second, odd)
+	order, ones := avx512.loadVector(table), splat(0x01010101, ZMM())
+	return func(lookUp func(func(VecVirtual))) []VecVirtual {
+		sums := avx512.zero()
+		lookUp(func(entries VecVirtual) {
+			VPERMB(entries, order, entries)
+			VPDPBUSD(ones, entries, sums)
+		})
+		return []VecVirtual{sums}
+	}
+}
+
+// evenAndOdd sums the even and the odd bytes apart, in 16 bits.
+func evenAndOdd(lookUp func(func(VecVirtual))) []VecVirtual {
+	even, odd, excess := avx2.zero(), avx2.zero(), YMM()
+	lookUp(func(entries VecVirtual) {
+		VPADDW(entries, even, even)
+		VPSRLW(U8(8), entries, entries)
+		VPADDW(entries, odd, odd)
+	})
+	// The even sums took in the odd bytes too, 256 times over.
+	VPSLLW(U8(8), odd, excess)
+	VPSUBW(excess, even, even)
+	VPMOVZXWD(avx2.fold(even, VPADDW), even)
+	VPMOVZXWD(avx2.fold(odd, VPADDW), odd)
 	return []VecVirtual{even, odd}
 }
 

@@ -47,7 +47,7 @@ func (k floatKernel) emit(set isa) {
 	}
 
 	// loop takes steps of size bytes, one into each set of sums, while they fit.
-	loop := func(label string, size int, load func(Mem) Register, sums ...[]Register) {
+	loop := func(label string, size int, load func(Mem) VecVirtual, sums ...[]Register) {
 		Label(label)
 		CMPQ(n, U32(len(sums)*size/4))
 		JB(LabelRef(label + "_done"))
@@ -81,13 +81,13 @@ func (k floatKernel) emit(set isa) {
 	RET()
 }
 
-func (set isa) loadVector(from Mem) Register {
+func (set isa) loadVector(from Mem) VecVirtual {
 	v := set.vector()
 	VMOVUPS(from, v)
 	return v
 }
 
-func loadScalar(from Mem) Register {
+func loadScalar(from Mem) VecVirtual {
 	x := XMM()
 	VMOVSS(from, x)
 	return x

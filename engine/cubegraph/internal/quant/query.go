@@ -51,7 +51,7 @@ func (q *Query) fillTables() {
 			widest = sum
 		}
 	}
-	step := max(2*widest/float32(min(127, 65535/(width/4))), 1e-35)
+	step := max(2*widest/float32(min(simd.MaxEntry, 65535/(width/4))), 1e-35)
 	q.bits.Low, q.bits.High = resize(q.bits.Low, 2*width), resize(q.bits.High, 2*width)
 	for i := 0; i < width; i += 8 {
 		fillTable((*[16]byte)(q.bits.Low[2*i:]), (*[4]float32)(q.rotated[i:]), 2/step)
