@@ -11,6 +11,7 @@ package catalog
 import (
 	"cmp"
 	"iter"
+	"sync"
 
 	"github.com/tidwall/btree"
 )
@@ -31,6 +32,15 @@ func Bootstrap() []Object {
 // A Snapshot is the schema of every database at one moment.
 type Snapshot struct {
 	entries *btree.BTreeG[entry]
+	// Copying marks the original, which readers never look at. The tree's own
+	// lock would make a change inside a loop over the snapshot wait for ever.
+	copying sync.Mutex
+}
+
+func (s *Snapshot) clone() *Snapshot {
+	s.copying.Lock()
+	defer s.copying.Unlock()
+	return &Snapshot{entries: s.entries.Copy()}
 }
 
 // An entry files an object under one of the keys that it is looked up by.
@@ -65,12 +75,12 @@ func NewSnapshot(objects ...Object) *Snapshot {
 	less := func(a, b entry) bool {
 		return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.list, b.list), cmp.Compare(a.id, b.id), cmp.Compare(a.name, b.name)) < 0
 	}
-	return (&Snapshot{btree.NewBTreeG(less)}).With(objects...)
+	return (&Snapshot{entries: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true})}).With(objects...)
 }
 
 // With returns a snapshot in which objects are added, or replace those with their IDs.
 func (s *Snapshot) With(objects ...Object) *Snapshot {
-	next := &Snapshot{s.entries.Copy()}
+	next := s.clone()
 	for _, o := range objects {
 		next.remove(o.Head().ID)
 		for _, e := range entriesOf(o) {
@@ -82,7 +92,7 @@ func (s *Snapshot) With(objects ...Object) *Snapshot {
 
 // Without returns a snapshot that lacks the objects with those IDs.
 func (s *Snapshot) Without(ids ...ID) *Snapshot {
-	next := &Snapshot{s.entries.Copy()}
+	next := s.clone()
 	for _, id := range ids {
 		next.remove(id)
 	}
