@@ -9,7 +9,6 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/engine/internal/codec"
-	"github.com/cgsql/cgsql/engine/internal/writeset"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -28,9 +27,13 @@ type logRecord struct {
 	rows  int
 }
 
-func (v *vectorIndex) logRecord(changes *writeset.Set) (logRecord, error) {
+func (t *Txn) logRecord(index *catalog.Index) (logRecord, error) {
+	v, err := t.engine.vectorIndex(index)
+	if err != nil {
+		return logRecord{}, err
+	}
 	record, previous := logRecord{index: v}, uint64(0)
-	pending := changes.Scan(v.space())
+	pending := t.changes.Scan(v.space())
 	defer pending.Close()
 	for ; pending.Next(); record.rows++ {
 		id := codec.LastNumber(pending.Key)

@@ -20,12 +20,11 @@ type commitQueue struct {
 // A commit is a transaction that has been applied to the store.
 type commit struct {
 	*snapshot
-	done chan struct{} // closed once it has been published, or has failed
+	done chan struct{} // closed once it has been published
 }
 
 // Commit ends the transaction, and makes its changes durable and visible. If
-// the error is that of a failed write (class 53 or 58), they may be there
-// after a restart, as a whole.
+// it fails, the transaction has been rolled back.
 func (t *Txn) Commit() error {
 	defer t.Rollback()
 	if t.changes == nil && len(t.schema.edits) == 0 {
@@ -41,35 +40,31 @@ func (t *Txn) Commit() error {
 	if err != nil {
 		return err
 	}
-	defer close(this.done)
-	err = batch.Wait()
+	batch.Wait()
 	<-previous.done
-	if err == nil {
-		err = t.publish(this.snapshot, logs)
-	}
-	if err != nil {
-		_ = this.data.Close() // never fails
-	}
-	return err
+	t.publish(this.snapshot, logs)
+	close(this.done)
+	return nil
 }
 
 // prepare does all that does not depend on the commit's place in the order.
 func (t *Txn) prepare(batch *store.Batch) ([]logRecord, error) {
 	var logs []logRecord
-	for _, v := range t.indexed {
-		record, err := v.logRecord(t.changes)
+	for _, index := range t.indexed {
+		if !t.changes.Touches(codec.Main(index.Storage)) {
+			continue
+		}
+		record, err := t.logRecord(index)
 		if err != nil {
 			return nil, err
 		}
-		if record.rows > 0 {
-			logs = append(logs, record)
-		}
+		logs = append(logs, record)
 	}
 	if err := t.schema.addTo(batch); err != nil {
 		return nil, err
 	}
 	return logs, t.changes.AddTo(batch, func(space codec.Space) bool {
-		return !slices.ContainsFunc(t.indexed, func(v *vectorIndex) bool { return v.space() == space })
+		return !slices.ContainsFunc(logs, func(r logRecord) bool { return r.index.space() == space })
 	})
 }
 
@@ -124,14 +119,11 @@ func (t *Txn) apply(batch *store.Batch, logs []logRecord) (this, previous *commi
 
 // publish brings the indexes up to a durable commit, and makes it the current
 // snapshot. One commit at a time does so.
-func (t *Txn) publish(state *snapshot, logs []logRecord) error {
+func (t *Txn) publish(state *snapshot, logs []logRecord) {
 	e := t.engine
-	if err := e.store.Err(); err != nil {
-		return err // an earlier commit may have failed, and this snapshot would show it
-	}
 	for _, record := range logs {
 		if err := record.index.apply(t.changes, state.commit); err != nil {
-			return e.store.Fail(err) // recovery will bring the index up to its table
+			e.store.Abort(err) // recovery will bring the index up to its table
 		}
 	}
 	for _, index := range t.schema.built {
@@ -146,5 +138,4 @@ func (t *Txn) publish(state *snapshot, logs []logRecord) error {
 			v.changed(0)
 		}
 	}
-	return nil
 }

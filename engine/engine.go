@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"os"
 	"sync"
 	"sync/atomic"
 
@@ -27,6 +28,9 @@ type Options struct {
 	// WriteSetBytes is the memory that a transaction's changes may fill before
 	// they spill to files: 32 MiB by default.
 	WriteSetBytes int
+	// Halt is called, and must not return, once a failed write to the store has
+	// been logged. By default the process exits.
+	Halt func()
 }
 
 // An IndexCompiler evaluates the SQL in an index that has expressions or a predicate.
@@ -58,7 +62,10 @@ func Open(options Options) (*Engine, error) {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	options.CacheBytes = cmp.Or(options.CacheBytes, 1<<30)
 	options.WriteSetBytes = cmp.Or(options.WriteSetBytes, 32<<20)
-	s, err := store.Open(options.FS, options.Dir, options.CacheBytes, options.Logger)
+	if options.Halt == nil {
+		options.Halt = func() { os.Exit(1) }
+	}
+	s, err := store.Open(store.Config{FS: options.FS, Dir: options.Dir, CacheBytes: options.CacheBytes, Log: options.Logger, Halt: options.Halt})
 	if err != nil {
 		return nil, err
 	}

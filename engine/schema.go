@@ -10,8 +10,8 @@ import (
 // schemaChanges are what a transaction has done to the schema.
 type schemaChanges struct {
 	edits []edit
-	// touched holds every version of the objects concerned, even from edits
-	// that were rolled back, since any of them may leave storage to be freed.
+	// touched holds every version of the objects concerned, since any of them
+	// may leave storage to be freed.
 	touched []catalog.Object
 	built   []*storage // the indexes that were filled from their tables
 
@@ -44,10 +44,22 @@ func (e edit) on(s *catalog.Snapshot) *catalog.Snapshot {
 	return s.With(e.object)
 }
 
-func (c *schemaChanges) truncate(edits int) {
-	if edits < len(c.edits) {
-		c.edits, c.base = c.edits[:edits], nil
+// A schemaMark holds the lengths of the lists in a schemaChanges.
+type schemaMark struct{ edits, touched, built int }
+
+func (c *schemaChanges) mark() schemaMark {
+	return schemaMark{len(c.edits), len(c.touched), len(c.built)}
+}
+
+// revertSchema forgets the changes since m. It frees the storage that they
+// concerned, unless the committed schema or the earlier changes use it.
+func (t *Txn) revertSchema(m schemaMark) {
+	c := &t.schema
+	if m == c.mark() {
+		return
 	}
+	t.engine.freeUnused(c.touched[m.touched:], c.touched[:m.touched])
+	*c = schemaChanges{edits: c.edits[:m.edits], touched: c.touched[:m.touched], built: c.built[:m.built]}
 }
 
 // Catalog returns the latest committed schema with the transaction's own
@@ -107,22 +119,20 @@ func spacesIn(objects []catalog.Object) map[codec.Space]bool {
 	return spaces
 }
 
-// freeUnused frees what these versions of objects had and their committed ones lack.
-func (e *Engine) freeUnused(versions []catalog.Object) {
-	if len(versions) == 0 || e.store.Err() != nil { // after a failed commit, only recovery knows what is in use
-		return
-	}
-	var committed []catalog.Object
+// freeUnused frees what some versions of objects had, and neither their committed ones nor those kept have.
+func (e *Engine) freeUnused(versions, kept []catalog.Object) {
+	kept = slices.Clone(kept)
 	var sequences []catalog.ID
 	for _, version := range versions {
 		id := version.Head().ID
+		hasID := func(o catalog.Object) bool { return o.Head().ID == id }
 		if object := e.Catalog().Object(id); object != nil {
-			committed = append(committed, object)
-		} else if _, ok := version.(*catalog.Sequence); ok {
+			kept = append(kept, object)
+		} else if _, ok := version.(*catalog.Sequence); ok && !slices.ContainsFunc(kept, hasID) {
 			sequences = append(sequences, id)
 		}
 	}
-	used := spacesIn(committed)
+	used := spacesIn(kept)
 	var unused []codec.Space
 	for space := range spacesIn(versions) {
 		if !used[space] {

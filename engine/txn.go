@@ -34,7 +34,7 @@ type Txn struct {
 	changes   *writeset.Set // nil until the first write
 	files     writeset.Files
 	rowDeltas map[catalog.ID]int64 // the rows added to each storage, less those removed
-	indexed   []*vectorIndex       // the indexes that changes may hold entries for
+	indexed   []*catalog.Index     // the cubegraph indexes that changes may hold entries for
 	schema    schemaChanges
 }
 
@@ -61,20 +61,20 @@ func (t *Txn) SetLockTimeout(limit time.Duration) { t.locks.Timeout = limit }
 type Savepoint struct {
 	changes   *writeset.Set
 	rowDeltas map[catalog.ID]int64
-	edits     int
+	schema    schemaMark
 	locks     int
 }
 
 // Savepoint returns the present moment. It needs no releasing.
 func (t *Txn) Savepoint() Savepoint {
-	return Savepoint{t.changes.Freeze(), maps.Clone(t.rowDeltas), len(t.schema.edits), t.locks.Mark()}
+	return Savepoint{t.changes.Freeze(), maps.Clone(t.rowDeltas), t.schema.mark(), t.locks.Mark()}
 }
 
 // RollbackTo undoes the changes made since s, and releases the locks taken
 // since. Later savepoints and all writers become invalid; s stays valid.
 func (t *Txn) RollbackTo(s Savepoint) {
 	t.changes, t.rowDeltas = s.changes.Copy(), maps.Clone(s.rowDeltas)
-	t.schema.truncate(s.edits)
+	t.revertSchema(s.schema)
 	t.locks.ReleaseTo(s.locks)
 }
 
@@ -86,9 +86,9 @@ func (t *Txn) Rollback() {
 	}
 	t.engine.snapshots.release(t.pinned)
 	t.files.Remove()
-	t.engine.freeUnused(t.schema.touched)
+	t.revertSchema(schemaMark{})
 	t.locks.ReleaseTo(0)
-	t.pinned, t.changes, t.rowDeltas, t.indexed, t.schema = nil, nil, nil, nil, schemaChanges{}
+	t.pinned, t.changes, t.rowDeltas, t.indexed = nil, nil, nil, nil
 }
 
 // writable returns the write set.

@@ -118,16 +118,16 @@ func (l *vectorLayout) readEntry(b []byte, buffer []float32) cubegraph.Entry {
 // store: a commit applies them to the index, and logs only the IDs.
 type vectorWriter struct {
 	keyer
-	index    *vectorIndex
+	layout   vectorLayout
+	space    codec.Space
 	old, new []byte
 }
 
-func (t *Txn) newVectorWriter(k keyer, def *catalog.Index) (*vectorWriter, error) {
-	v, err := t.engine.vectorIndex(def)
-	if err == nil && !slices.Contains(t.indexed, v) {
-		t.indexed = append(t.indexed, v)
+func (t *Txn) newVectorWriter(k keyer, def *catalog.Index) *vectorWriter {
+	if !slices.ContainsFunc(t.indexed, func(x *catalog.Index) bool { return x.Storage == def.Storage }) {
+		t.indexed = append(t.indexed, def)
 	}
-	return &vectorWriter{keyer: k, index: v}, err
+	return &vectorWriter{keyer: k, layout: newVectorLayout(def), space: codec.Main(def.Storage)}
 }
 
 // replace moves a row's entry from the old version to the new. Either may be nil.
@@ -138,7 +138,7 @@ func (x *vectorWriter) replace(w *Writer, id RowID, oldRow, newRow types.Row) (e
 	if x.new, err = x.appendEntry(x.new[:0], id, newRow); err != nil || bytes.Equal(x.old, x.new) {
 		return err
 	}
-	w.key = x.index.space().AppendKey(w.key[:0], uint64(id))
+	w.key = x.space.AppendKey(w.key[:0], uint64(id))
 	if len(x.new) == 0 {
 		return w.txn.writable().Delete(w.key)
 	}
@@ -154,8 +154,8 @@ func (x *vectorWriter) appendEntry(dst []byte, id RowID, row types.Row) ([]byte,
 	if !covered || err != nil {
 		return dst, err
 	}
-	entry, err := x.index.entry(id, keys)
-	return x.index.appendEntry(dst, &entry), err
+	entry, err := x.layout.entry(id, keys)
+	return x.layout.appendEntry(dst, &entry), err
 }
 
 // eachPending calls visit for the rows whose entries a write set changes, in

@@ -37,15 +37,11 @@ func (t *Txn) Writer(ctx context.Context, table *catalog.Table) (*Writer, error)
 		if err != nil {
 			return nil, err
 		}
-		if index.Method != catalog.CubeGraph {
+		if index.Method == catalog.CubeGraph {
+			w.vectors = append(w.vectors, t.newVectorWriter(k, index))
+		} else {
 			w.ordered = append(w.ordered, &orderedWriter{keyer: k, def: index, codec: codec.NewIndex(index)})
-			continue
 		}
-		x, err := t.newVectorWriter(k, index)
-		if err != nil {
-			return nil, err
-		}
-		w.vectors = append(w.vectors, x)
 	}
 	return w, nil
 }

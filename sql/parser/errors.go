@@ -3,27 +3,11 @@ package parser
 import (
 	"errors"
 	"strings"
-	"unicode/utf8"
 
 	pg_parser "github.com/pganalyze/pg_query_go/v5/parser"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
-
-// checkEncoding refuses what C would misread: it ends a string at a NUL.
-func checkEncoding(sql string) error {
-	if utf8.ValidString(sql) && strings.IndexByte(sql, 0) < 0 {
-		return nil
-	}
-	at := 0
-	for {
-		r, size := utf8.DecodeRuneInString(sql[at:])
-		if r == 0 || r == utf8.RuneError && size == 1 {
-			return pgerr.New(pgerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x%02x`, sql[at])
-		}
-		at += size
-	}
-}
 
 // pg_query drops the SQLSTATE of an error, so it is recovered from the
 // message. The first phrase found decides; any other error is a syntax error.

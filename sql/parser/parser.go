@@ -12,6 +12,7 @@ import (
 	pg_query "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A Statement is one statement of a text that may hold several.
@@ -25,7 +26,7 @@ type Statement struct {
 
 // Parse returns the statements in sql, which may be none.
 func Parse(sql string) ([]Statement, error) {
-	if err := checkEncoding(sql); err != nil {
+	if err := types.CheckEncoding(sql); err != nil { // C would stop reading at a NUL
 		return nil, err
 	}
 	if err := checkDepth(sql); err != nil {

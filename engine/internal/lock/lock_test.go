@@ -28,10 +28,8 @@ func want(t *testing.T, got, want error) {
 func queue(ctx context.Context, o *Owner, r Resource, mode Mode) <-chan error {
 	result := make(chan error, 1)
 	go func() { result <- o.Acquire(ctx, r, mode, true) }()
-	for waiting := false; !waiting; runtime.Gosched() {
-		o.Table.mu.Lock()
-		waiting = o.waiting != nil
-		o.Table.mu.Unlock()
+	for !o.IsWaiting() {
+		runtime.Gosched()
 	}
 	return result
 }

@@ -137,6 +137,13 @@ func (o *Owner) space(id uint32) *spaceState {
 	return &o.spaces[i]
 }
 
+// IsWaiting reports whether the owner is queued for a lock. Any goroutine may call it.
+func (o *Owner) IsWaiting() bool {
+	o.Table.mu.Lock()
+	defer o.Table.mu.Unlock()
+	return o.waiting != nil
+}
+
 // Mark returns a number that stands for the locks held now.
 func (o *Owner) Mark() int { return len(o.held) }
 

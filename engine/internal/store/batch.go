@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -44,7 +43,7 @@ func (b *Batch) DeleteRange(keys codec.Range) { _ = b.records.DeleteRange(keys.S
 func (b *Batch) AddTable(t *Table) { b.tables = append(b.tables, t.path) }
 
 // Apply makes the batch visible to new snapshots. With sync, it also starts to
-// make it durable, sharing the work with other batches.
+// make it durable, sharing the work with other batches. If it fails, nothing has changed.
 func (b *Batch) Apply(sync bool) error {
 	s := b.store
 	if len(b.tables) > 0 {
@@ -55,29 +54,23 @@ func (b *Batch) Apply(sync bool) error {
 			s.syncSoon()
 			return s.db.Apply(b.records, pebble.NoSync)
 		}
-		err := s.db.ApplyNoSyncWait(b.records, pebble.Sync)
-		b.syncing = err == nil
-		return err
+		b.syncing = true
+		return s.db.ApplyNoSyncWait(b.records, pebble.Sync)
 	})
 }
 
 // Wait returns once the sync that Apply started, if any, is done.
-func (b *Batch) Wait() error {
-	if b.syncing {
-		b.syncing = false
-		if err := b.records.SyncWait(); err != nil {
-			return b.store.Fail(err)
-		}
+func (b *Batch) Wait() {
+	if !b.syncing {
+		return
 	}
-	return nil
+	if err := b.records.SyncWait(); err != nil {
+		b.store.Abort(err)
+	}
 }
 
 // Close frees the batch.
-func (b *Batch) Close() {
-	if b.store.failure.Load() == nil { // otherwise Pebble may still refer to it
-		_ = b.records.Close()
-	}
-}
+func (b *Batch) Close() { _ = b.records.Close() } // fails only the second time
 
 // Commit applies the batch, waits for it and closes it.
 func (b *Batch) Commit(sync bool) error {
@@ -85,7 +78,8 @@ func (b *Batch) Commit(sync bool) error {
 	if err := b.Apply(sync); err != nil {
 		return err
 	}
-	return b.Wait()
+	b.Wait()
+	return nil
 }
 
 // Sync makes every batch applied so far durable.
@@ -103,31 +97,24 @@ func (s *Store) syncSoon() {
 		s.mu.Lock()
 		s.lazySync = nil
 		s.mu.Unlock()
-		_ = s.Sync() // the next write reports a failure
+		_ = s.Sync() // fails only if the store has been closed, which syncs
 	})
 }
 
 // write hands one write to Pebble, which reports some failures by panicking.
-func (s *Store) write(apply func() error) (err error) {
+func (s *Store) write(apply func() error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
 		return pgerr.New(pgerr.AdminShutdown, "the database system is shutting down")
 	}
-	if err := s.Err(); err != nil {
-		return err
-	}
 	defer func() {
 		if fault := recover(); fault != nil {
-			cause, ok := fault.(error)
-			if !ok {
-				cause = fmt.Errorf("%v", fault)
-			}
-			s.wedged, err = true, s.Fail(cause)
+			s.Abort(fault)
 		}
 	}()
 	if err := apply(); err != nil {
-		return s.Fail(err)
+		s.Abort(err)
 	}
 	return nil
 }

@@ -4,8 +4,9 @@
 //
 //   - One process has the directory open, and only if it knows its format.
 //   - Batches become durable in the order in which they were applied.
-//   - After a write has failed, what is on disk is unknown, so every later
-//     write fails too. Reading goes on, and opening the store again recovers.
+//   - Once a batch has been handed to Pebble, a failure leaves it unknown what is
+//     on disk. That stops the process, as in PostgreSQL; the next start recovers.
+//     A failure in one of our own files fails only the caller.
 //
 // Start at store.go; batch.go writes, and directory.go has the files.
 package store
@@ -31,45 +32,52 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
+// Config says where a store is and how it behaves.
+type Config struct {
+	FS         vfs.FS
+	Dir        string
+	CacheBytes int64
+	Log        *slog.Logger
+	Halt       func() // stops the process; it must not return
+}
+
 // A Store is an open data directory. It is safe for concurrent use.
 type Store struct {
 	fs      vfs.FS
 	dir     string
 	log     *slog.Logger
+	halt    func()
 	lock    io.Closer
 	options *pebble.Options
 	db      *pebble.DB
 
-	// mu is held while a write is handed to Pebble, so that none can enter
-	// behind one that has failed with Pebble's locks held.
-	mu        sync.Mutex
-	wedged    bool        // Pebble has panicked, and cannot even be closed
-	lazySync  *time.Timer // set while an unsynced batch awaits its sync
-	closed    bool
-	failure   atomic.Pointer[error]
 	lastTable atomic.Uint64
+
+	mu       sync.Mutex  // held while a write is handed to Pebble
+	lazySync *time.Timer // set while an unsynced batch awaits its sync
+	closed   bool
 }
 
 // Open locks the directory, which it creates if need be, and recovers the store in it.
-func Open(fs vfs.FS, dir string, cacheBytes int64, log *slog.Logger) (*Store, error) {
-	s := &Store{fs: fs, dir: dir, log: log}
+func Open(c Config) (*Store, error) {
+	s := &Store{fs: c.FS, dir: c.Dir, log: c.Log, halt: c.Halt}
 	if err := s.claimDirectory(); err != nil {
 		return nil, err
 	}
-	s.options = s.pebbleOptions(cacheBytes)
+	s.options = s.pebbleOptions(c.CacheBytes)
 	err := s.prepareDirectory()
 	if err == nil {
 		s.db, err = pebble.Open(s.path(storeFolder), s.options)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("data directory %s: %w", dir, err), s.lock.Close())
+		return nil, errors.Join(fmt.Errorf("data directory %s: %w", c.Dir, err), s.lock.Close())
 	}
 	return s, nil
 }
 
 func (s *Store) pebbleOptions(cacheBytes int64) *pebble.Options {
 	o := &pebble.Options{
-		FS:                          s.fs,
+		FS:                          vfs.OnDiskFull(manifestFS{s.fs, s}, func() { s.Abort(syscall.ENOSPC) }),
 		Logger:                      pebbleLogger{s},
 		FormatMajorVersion:          pebble.FormatTableFormatV6,
 		CacheSize:                   cacheBytes,
@@ -99,30 +107,10 @@ func (s *Store) Snapshot() *pebble.Snapshot { return s.db.NewSnapshot() }
 
 // Compact merges the files that hold a range of keys, which drops what has been deleted.
 func (s *Store) Compact(ctx context.Context, keys codec.Range) error {
-	if err := s.Err(); err != nil {
-		return err
-	}
 	if err := s.db.Compact(ctx, keys.Start, keys.End, false); err != nil {
 		return cmp.Or(context.Cause(ctx), error(IOError(err)))
 	}
 	return nil
-}
-
-// Err returns the error of every write since one has failed, or nil.
-func (s *Store) Err() error {
-	cause := s.failure.Load()
-	if cause == nil {
-		return nil
-	}
-	return IOError(*cause).WithHint("No more writes are accepted. Remove the cause and restart the server.")
-}
-
-// Fail stops all writing, and returns the error that writers now get.
-func (s *Store) Fail(cause error) error {
-	if s.failure.CompareAndSwap(nil, &cause) {
-		s.log.Error("a write has failed; no more are accepted until a restart", "error", cause)
-	}
-	return s.Err()
 }
 
 // IOError gives an error of Pebble or the file system its SQLSTATE.
@@ -145,19 +133,17 @@ func (s *Store) Close() error {
 	if s.lazySync != nil {
 		s.lazySync.Stop()
 	}
-	if !s.wedged {
-		err = errors.Join(err, s.db.Close())
-	}
-	return errors.Join(err, s.lock.Close())
+	return errors.Join(err, s.db.Close(), s.lock.Close())
+}
+
+// Abort stops the process, which loses nothing that was durable.
+func (s *Store) Abort(cause any) {
+	s.log.Error("the store cannot go on; remove the cause and restart the server", "error", cause)
+	s.halt()
 }
 
 type pebbleLogger struct{ *Store }
 
 func (l pebbleLogger) Infof(format string, args ...any)  { l.log.Debug(fmt.Sprintf(format, args...)) }
 func (l pebbleLogger) Errorf(format string, args ...any) { l.log.Error(fmt.Sprintf(format, args...)) }
-
-// Fatalf must not return. In a commit the panic fails that commit. In one of
-// Pebble's own goroutines it ends the process, which loses nothing.
-func (l pebbleLogger) Fatalf(format string, args ...any) {
-	panic(l.Fail(fmt.Errorf(format, args...)))
-}
+func (l pebbleLogger) Fatalf(format string, args ...any) { l.Abort(fmt.Sprintf(format, args...)) }

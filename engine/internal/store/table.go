@@ -38,6 +38,7 @@ func (s *Store) NewTable() *TableWriter {
 	var file vfs.File
 	if file, w.err = s.create(w.path); w.err == nil {
 		options := s.options.MakeWriterOptions(len(s.options.Levels)-1, s.db.TableFormat())
+		options.WritingToLowestLevel = false // or its deletions would be marked as having nothing to hide
 		w.writer = sstable.NewWriter(objstorageprovider.NewFileWritable(file), options)
 	}
 	return w

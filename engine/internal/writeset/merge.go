@@ -61,7 +61,7 @@ func (it *Iterator) addSpace(sp *space, keys codec.Range) {
 			it.err = err
 			return
 		}
-		it.add(&runSource{iter, it.backward})
+		it.add(&runSource{iter, keys.End, it.backward})
 	}
 }
 
@@ -167,6 +167,7 @@ func (s *treeSource) close() { s.iter.Release() }
 
 type runSource struct {
 	iter     sstable.Iterator
+	end      []byte
 	backward bool
 }
 
@@ -174,7 +175,8 @@ func (s *runSource) step(e *Entry, first bool) (bool, error) {
 	move := s.iter.Next
 	switch {
 	case first && s.backward:
-		move = s.iter.Last
+		s.iter.SeekGE(s.end, 0) // Last refuses an iterator with bounds
+		move = s.iter.Prev
 	case first:
 		move = s.iter.First
 	case s.backward:
