@@ -1,9 +1,10 @@
 package cubegraph
 
 import (
+	"cmp"
 	"context"
 	"iter"
-	"math"
+	"runtime"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/huge"
@@ -18,7 +19,7 @@ func Build(ctx context.Context, config Config, entries iter.Seq2[Entry, error]) 
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
-	g, err := build(ctx, config, func(add addFunc) error {
+	g, err := build(ctx, config, runtime.GOMAXPROCS(0), func(add addFunc) error {
 		for e, err := range entries {
 			if err == nil {
 				err = add(e, 0, never)
@@ -38,7 +39,7 @@ func Build(ctx context.Context, config Config, entries iter.Seq2[Entry, error]) 
 type addFunc func(e Entry, created, deleted uint64) error
 
 // build returns a generation of the rows that fill adds.
-func build(ctx context.Context, config Config, fill func(addFunc) error) (*generation, error) {
+func build(ctx context.Context, config Config, workers int, fill func(addFunc) error) (*generation, error) {
 	g := &generation{config: config, store: vectors.NewStore(config.Dims, config.ScratchDir)}
 	err := fill(func(e Entry, created, deleted uint64) error {
 		if err := ctx.Err(); err != nil {
@@ -47,7 +48,7 @@ func build(ctx context.Context, config Config, fill func(addFunc) error) (*gener
 		return g.table.append(e, created, deleted, config, g.store)
 	})
 	if err == nil {
-		err = g.construct(ctx)
+		err = g.construct(ctx, workers)
 	}
 	if err != nil {
 		g.store.Close()
@@ -56,7 +57,7 @@ func build(ctx context.Context, config Config, fill func(addFunc) error) (*gener
 	return g, nil
 }
 
-func (g *generation) construct(ctx context.Context) (err error) {
+func (g *generation) construct(ctx context.Context, workers int) (err error) {
 	t := &g.table
 	if t.vectors, err = g.store.View(); err != nil {
 		return err
@@ -67,16 +68,16 @@ func (g *generation) construct(ctx context.Context) (err error) {
 	for layer, l := range t.layers {
 		t.layers[layer] = l.Grown(len(t.rows))
 	}
-	if err := g.encode(ctx); err != nil {
+	if err := g.encode(ctx, workers); err != nil {
 		return err
 	}
 	if err := g.finish(); err != nil {
 		return err
 	}
-	if err := graph.Build(ctx, t.layers, &t.codes); err != nil {
+	if err := graph.Build(ctx, t.layers, &t.codes, workers); err != nil {
 		return err
 	}
-	return g.calibrate(ctx)
+	return g.calibrate(ctx, workers)
 }
 
 // arrange cuts the grid, and puts the gridded rows in its order with the others after them.
@@ -102,7 +103,7 @@ func (g *generation) arrange() {
 func varyingAxes(rows []row, slots []uint32) (axes []int) {
 	for axis := range MaxAxes {
 		for _, slot := range slots {
-			if x, first := rows[slot].point[axis], rows[slots[0]].point[axis]; x != first && !(math.IsNaN(x) && math.IsNaN(first)) {
+			if x, first := rows[slot].point[axis], rows[slots[0]].point[axis]; cmp.Compare(x, first) != 0 {
 				axes = append(axes, axis)
 				break
 			}
@@ -111,7 +112,7 @@ func varyingAxes(rows []row, slots []uint32) (axes []int) {
 	return axes
 }
 
-func (g *generation) encode(ctx context.Context) error {
+func (g *generation) encode(ctx context.Context, workers int) error {
 	const sampleSize = 4096
 	t, base := &g.table, g.grid.base()
 	var sample [][]float32
@@ -127,11 +128,11 @@ func (g *generation) encode(ctx context.Context) error {
 		rotated []float32
 		signs   []byte
 	}
-	workers := make([]scratch, parallel.Workers())
-	for i := range workers {
-		workers[i] = scratch{make([]float32, width), make([]byte, width/8)}
+	scratches := make([]scratch, workers)
+	for i := range scratches {
+		scratches[i] = scratch{make([]float32, width), make([]byte, width/8)}
 	}
-	return parallel.For(ctx, workers, len(t.rows), func(w scratch, i int) {
+	return parallel.For(ctx, scratches, len(t.rows), func(w scratch, i int) {
 		slot := uint32(i)
 		if slot < base || t.class(slot, g.config.Metric) == unplaced {
 			t.codes.Factors[slot] = g.space.Encode(t.vector(slot), w.rotated, t.codes.At(slot))

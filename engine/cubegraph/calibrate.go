@@ -11,15 +11,13 @@ const (
 	fewRows  = 20
 	manyRows = 200
 
+	probeRecall   = 0.968 // above the promise, since real queries may be harder than the index's own rows
 	maxProbes     = 200
 	rowsPerProbe  = 16
 	leastSlack    = 0.004
 	greatestSlack = 2
 	hopelessSteps = 4096 // a graph that needs more loses to a scan
 )
-
-// probeRecall is above the recall promised, since real queries are harder than the index's own rows.
-var ProbeRecall = 0.968
 
 // A setting is how far past its last result a walk must look, as a share of that
 // result's score, and how many nodes it then expands.
@@ -44,7 +42,7 @@ type probe struct {
 }
 
 // calibrate tunes each layer by experiment, since data sets differ tenfold in the effort they need.
-func (g *generation) calibrate(ctx context.Context) (err error) {
+func (g *generation) calibrate(ctx context.Context, workers int) (err error) {
 	base := int(g.grid.base())
 	if base < 4*manyRows {
 		all := setting{greatestSlack, float64(base)}
@@ -53,38 +51,44 @@ func (g *generation) calibrate(ctx context.Context) (err error) {
 		}
 		return nil
 	}
-	probes := make([]probe, min(maxProbes, base/rowsPerProbe))
-	err = eachProbe(ctx, probes, func(p *probe, i int) {
-		p.slot = uint32(base * i / len(probes))
+	e := experiment{g, make([]probe, min(maxProbes, base/rowsPerProbe)), workers}
+	err = e.each(ctx, func(p *probe, i int) {
+		p.slot = uint32(base * i / len(e.probes))
 		p.findNearest(ctx, g)
 	})
 	for layer := range g.table.layers {
 		t := &g.tunings[layer]
 		if err == nil {
-			t.Few, err = g.tune(ctx, probes, layer, fewRows)
+			t.Few, err = e.tune(ctx, layer, fewRows)
 		}
 		if err == nil {
-			t.Many, err = g.tune(ctx, probes[:len(probes)/2], layer, manyRows)
+			t.Many, err = experiment{g, e.probes[:len(e.probes)/2], workers}.tune(ctx, layer, manyRows)
 		}
 	}
 	return err
 }
 
-func eachProbe(ctx context.Context, probes []probe, do func(p *probe, i int)) error {
-	return parallel.For(ctx, make([]struct{}, parallel.Workers()), len(probes), func(_ struct{}, i int) { do(&probes[i], i) })
+type experiment struct {
+	g       *generation
+	probes  []probe
+	workers int
+}
+
+func (e experiment) each(ctx context.Context, do func(p *probe, i int)) error {
+	return parallel.For(ctx, make([]struct{}, e.workers), len(e.probes), func(_ struct{}, i int) { do(&e.probes[i], i) })
 }
 
 // tune resumes every probe's walk with more and more slack, until they have found enough of their nearest k.
-func (g *generation) tune(ctx context.Context, probes []probe, layer, k int) (setting, error) {
-	err := eachProbe(ctx, probes, func(p *probe, _ int) { p.startWalk(ctx, g, layer) })
+func (e experiment) tune(ctx context.Context, layer, k int) (setting, error) {
+	err := e.each(ctx, func(p *probe, _ int) { p.startWalk(ctx, e.g, layer) })
 	for slack := leastSlack; err == nil; slack *= 1.1 {
-		err = eachProbe(ctx, probes, func(p *probe, _ int) { p.walk(k, slack) })
-		recall, steps := summarize(probes, k)
-		if recall >= ProbeRecall {
+		err = e.each(ctx, func(p *probe, _ int) { p.walk(k, slack) })
+		recall, steps := summarize(e.probes, k)
+		if recall >= probeRecall {
 			return setting{slack, steps}, err
 		}
 		if steps > hopelessSteps || slack > greatestSlack {
-			return setting{2 * slack, float64(g.grid.base())}, err
+			return setting{2 * slack, float64(e.g.grid.base())}, err
 		}
 	}
 	return setting{}, err

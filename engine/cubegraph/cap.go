@@ -13,6 +13,7 @@ const degree = math.Pi / 180
 type sphericalCap struct {
 	lon, lat, sinLat, cosLat float64
 	inner, outer             float64 // haversines
+	reach                    float64 // the greatest gap in longitude to a point of the cap
 	radius                   float64 // the outer one, in degrees
 }
 
@@ -24,6 +25,10 @@ func Cap(xAxis int, lon, lat, innerRadians, outerRadians float64) Region {
 	const slack = 1e-12
 	c := &sphericalCap{lon: lon, lat: lat, radius: (outerRadians + slack) / degree}
 	c.sinLat, c.cosLat = math.Sincos(lat * degree)
+	c.reach = 180
+	if c.radius >= 0 && math.Abs(lat)+c.radius < 89 {
+		c.reach = math.Asin(math.Sin(c.radius*degree)/c.cosLat)/degree + 1e-9
+	}
 	c.inner, c.outer = limitHaversine(innerRadians-slack)*(1-slack), limitHaversine(outerRadians+slack)*(1+slack)
 	return newShape(xAxis, c)
 }
@@ -54,35 +59,46 @@ func (c *sphericalCap) at(lon, lat float64) Truth {
 	if !onSphere(lon, lat) || !onSphere(c.lon, c.lat) {
 		return undecided
 	}
-	h := c.to(c.lat, lat, lon-c.lon)
+	gap := lonGap(c.lon, lon)
+	if math.Abs(lat-c.lat) > c.radius || gap > c.reach {
+		return MayBeFalse
+	}
+	h := c.to(c.lat, lat, gap)
 	outside, inside := h > c.outer, h < c.inner
 	return truthOf(!outside, !inside)
 }
 
 func (c *sphericalCap) over(r geom.Rect) Truth {
-	switch {
-	case !onSphere(r.MinX, r.MinY) || !onSphere(r.MaxX, r.MaxY) || !onSphere(c.lon, c.lat):
+	if !onSphere(r.MinX, r.MinY) || !onSphere(r.MaxX, r.MaxY) || !onSphere(c.lon, c.lat) {
 		return undecided
-	case r.MinY-c.lat > c.radius || c.lat-r.MaxY > c.radius || c.nearest(r, c.lon, 1) > c.outer:
+	}
+	// The nearest and the farthest point lie on the nearest and the farthest meridian.
+	middle, half := lonGap(c.lon, (r.MinX+r.MaxX)/2), (r.MaxX-r.MinX)/2
+	near, far := max(0, middle-half), min(180, middle+half)
+	switch {
+	case r.MinY-c.lat > c.radius || c.lat-r.MaxY > c.radius || near > c.reach:
 		return MayBeFalse
-	case r.MaxY-c.lat > c.radius || c.lat-r.MinY > c.radius:
+	case near > 0 && c.nearest(r, near, 1) > c.outer:
+		return MayBeFalse
+	case r.MaxY-c.lat > c.radius || c.lat-r.MinY > c.radius || far > c.reach:
 		return undecided
 	}
 	// The farthest point from the centre is the nearest to its antipode.
-	inside := 1-c.nearest(r, c.lon+180, -1)+1e-14 < c.inner
+	inside := 1-c.nearest(r, 180-far, -1)+1e-14 < c.inner
 	return truthOf(true, !inside)
 }
 
-// nearest returns the least haversine to r from longitude lon and the centre's latitude times side.
-func (c *sphericalCap) nearest(r geom.Rect, lon, side float64) float64 {
+func lonGap(a, b float64) float64 { return math.Abs(a - b - 360*math.RoundToEven((a-b)/360)) }
+
+// nearest returns the least haversine to r's latitudes on a meridian gap degrees away,
+// from the centre if side is 1 and from its antipode if side is -1.
+func (c *sphericalCap) nearest(r geom.Rect, gap, side float64) float64 {
 	from := side * c.lat
-	gap := max(0, math.Abs(math.Remainder(lon-(r.MinX+r.MaxX)/2, 360))-(r.MaxX-r.MinX)/2)
-	// Along the nearest meridian the angle has one minimum, which may lie over a pole.
-	closest := math.Atan2(side*c.sinLat, c.cosLat*math.Cos(gap*degree)) / degree
-	if math.Abs(closest) <= 90 {
-		return c.to(from, max(r.MinY, min(r.MaxY, closest)), gap)
+	if gap >= 90 { // the meridian's nearest point lies over a pole, so it is one of the ends
+		return min(c.to(from, r.MinY, gap), c.to(from, r.MaxY, gap))
 	}
-	return min(c.to(from, r.MinY, gap), c.to(from, r.MaxY, gap))
+	closest := math.Atan2(side*c.sinLat, c.cosLat*math.Cos(gap*degree)) / degree
+	return c.to(from, max(r.MinY, min(r.MaxY, closest)), gap)
 }
 
 func (c *sphericalCap) String() string {

@@ -81,7 +81,7 @@ func TestCheckFindsFaults(t *testing.T) {
 		"an escaping edge":  func(g *generation) { g.table.layers[1].Edges(0)[0] = 499 },
 		"a local crossing":  func(g *generation) { g.table.layers[1].CrossEdges(0, 0)[0] = 1 },
 		"a dangling edge":   func(g *generation) { g.table.layers[0].Edges(0)[0] = 500 },
-		"a row named twice": func(g *generation) { g.file(0, unmeasured) },
+		"a row named twice": func(g *generation) { g.file(0, null) },
 	} {
 		ix := mustBuild(t, Config{Dims: 8, Axes: 2, MinCubeRows: 100}, entries)
 		if spoil(ix.current.Load()); !errors.Is(ix.Check(), ErrCorrupt) {

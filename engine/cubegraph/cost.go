@@ -5,38 +5,41 @@ import "math"
 // exactBelow is the number of live rows under which Auto is exact.
 const exactBelow = 5000
 
-// Costs are in nanoseconds, as measured with AVX-512. Only their ratios matter.
-var (
-	ScanRowCost   = 0.3   // to scan a row, apart from its code
-	ScanByteCost  = 0.08  // for each byte of a 1-bit code
-	ScoreRowCost  = 10.0  // to score a row found at random, apart from its code
-	ScoreByteCost = 0.1   // for each byte of its 8-bit code or its vector
-	StepCost      = 200.0 // to expand a node, apart from scoring its neighbours
-	StepRows      = 16.0  // the neighbours that an expansion scores
-	StartCost     = 1000.0
+// Costs are in nanoseconds, fitted to searches of 128 and 384 dimensions with AVX-512.
+// Only their ratios matter.
+const (
+	scanRowCost   = 0.45  // to plan for and scan a row, apart from its 1-bit code
+	scanByteCost  = 0.035 // for each byte of that code
+	scoreRowCost  = 12    // to score a row at a random place, apart from its 8-bit code
+	scoreByteCost = 0.06  // for each byte of that code, or of the vector under L1
+	holdCost      = 25    // for a scan to pick out and test a row that it refines
+	expandCost    = 400   // to expand a node, apart from scoring its neighbours
+	expandRows    = 16    // the neighbours that are new
+	enterCost     = 1000  // to enter a cube
 )
 
 func (s *Search) scoreCost() float64 {
+	bytes := s.table.codes.Width
 	if s.g.config.Metric == L1 {
-		return ScoreRowCost + 4*ScoreByteCost*float64(s.g.config.Dims)
+		bytes = 4 * s.g.config.Dims
 	}
-	return ScoreRowCost + ScoreByteCost*float64(s.table.codes.Width)
+	return scoreRowCost + scoreByteCost*float64(bytes)
 }
 
 func (s *Search) scanCost(want int) float64 {
 	rows := s.plan.scanRows
+	refined := min(rows, 400+15*float64(want))
 	if s.g.config.Metric == L1 {
-		return rows * s.scoreCost()
+		refined = rows
 	}
-	refined := min(rows, 200+15*float64(want))
-	return rows*(ScanRowCost+ScanByteCost*float64(s.table.codes.Width/8+4)) + refined*s.scoreCost()
+	return rows*(scanRowCost+scanByteCost*float64(s.table.codes.Width/8+4)) + refined*(holdCost+s.scoreCost())
 }
 
-func (s *Search) stepCost() float64 { return StepCost + StepRows*s.scoreCost() }
+func (s *Search) stepCost() float64 { return expandCost + expandRows*s.scoreCost() }
 
 func (s *Search) walkCost(layer, total int) float64 {
 	_, need := s.effort(layer, total)
-	return need.Steps*s.stepCost() + StartCost*float64(len(s.plan.cubes[layer]))
+	return need.Steps*s.stepCost() + enterCost*float64(len(s.plan.cubes[layer]))
 }
 
 // liveMatches estimates the rows that a search can return.
@@ -70,9 +73,6 @@ func (s *Search) choose() (strategy Strategy, layer int) {
 	if s.query.Strategy.walks() && s.query.Region != nil {
 		layer = min(1, len(s.table.layers)-1) // the root has no cubes to join
 	}
-	if ForceLayer >= 0 {
-		return s.query.Strategy, ForceLayer
-	}
 	for finer := layer + 1; finer < len(s.table.layers); finer++ {
 		if s.walkCost(finer, k) < s.walkCost(layer, k) {
 			layer = finer
@@ -104,11 +104,12 @@ func (s *Search) stepBudget(want int) int {
 
 // deviations returns the margin of a scan, in standard deviations of the 1-bit estimate.
 func (s *Search) deviations() float32 {
-	if s.query.Effort == 0 {
-		return Deviations
+	margin := 1.6 // a row on the very edge of the answer is then found 19 times in 20
+	if s.query.Effort > 0 {
+		margin = math.Log2(float64(s.query.Effort)/5) / 2
 	}
-	return float32(max(0, math.Log2(float64(s.query.Effort)/6)/2))
+	if s.asked > s.query.K {
+		margin -= 0.5 // of many rows, few are near the edge
+	}
+	return float32(max(0, margin))
 }
-
-var ForceLayer = -1
-var Deviations float32 = 1.6

@@ -10,6 +10,12 @@ import (
 	"github.com/cgsql/cgsql/internal/simd"
 )
 
+// A walk's cubes share these between them.
+const (
+	seedRows  = 1024 // rows to sample
+	seedCount = 12   // those to start from
+)
+
 // enter opens a cube to the walk, and gives it places to start there.
 func (s *Search) enter(cube uint32) {
 	w := &s.walk
@@ -35,8 +41,8 @@ func (w *walk) bordersOpenCube(cube uint32) bool {
 func (s *Search) seed(rows graph.Range) {
 	const chunk = 4 * simd.BlockRows
 	w, c := &s.walk, &s.scan
-	chunks := max(1, min(SeedRows/s.stats.Cubes, rows.Len()/16)/chunk)
-	w.seeds.Reset(max(2, SeedCount/s.stats.Cubes))
+	chunks := max(1, min(seedRows/s.stats.Cubes, rows.Len()/16)/chunk)
+	w.seeds.Reset(max(2, seedCount/s.stats.Cubes))
 	query, limit := s.code.Bits(0, 0), float32(math.Inf(1))
 	for i := range chunks {
 		first := rows.First + uint32(i*rows.Len()/chunks)/simd.BlockRows*simd.BlockRows

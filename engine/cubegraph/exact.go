@@ -65,46 +65,31 @@ func (s *Search) measure(slots []uint32) {
 				hit.Distance = s.g.config.Metric.Distance(stored.At(vectors[i]), s.query.Vector)
 				s.stats.Distances++
 			}
-			s.ready.push(hit)
+			s.ready.push(hit, &s.query)
 		}
 	}
-}
-
-// before orders hits as SQL does, and equal ones by ID.
-func (h *Hit) before(other *Hit) bool {
-	switch {
-	case h.Distance < other.Distance:
-		return true
-	case h.Distance > other.Distance:
-		return false
-	case math.IsNaN(h.Distance) != math.IsNaN(other.Distance):
-		return math.IsNaN(other.Distance)
-	case h.Null != other.Null:
-		return other.Null
-	}
-	return h.ID < other.ID
 }
 
 // A hitQueue is a heap of hits. Package container/heap would allocate for each.
 type hitQueue []Hit
 
-func (q *hitQueue) push(h Hit) {
+func (q *hitQueue) push(h Hit, order *Query) {
 	*q = append(*q, h)
 	heap, at := *q, len(*q)-1
-	for ; at > 0 && h.before(&heap[(at-1)/2]); at = (at - 1) / 2 {
+	for ; at > 0 && order.Compare(h, heap[(at-1)/2]) < 0; at = (at - 1) / 2 {
 		heap[at] = heap[(at-1)/2]
 	}
 	heap[at] = h
 }
 
-func (q *hitQueue) pop() Hit {
+func (q *hitQueue) pop(order *Query) Hit {
 	heap, n := *q, len(*q)-1
 	first, last, at := heap[0], heap[n], 0
 	for child := 1; child < n; child = 2*at + 1 {
-		if child+1 < n && heap[child+1].before(&heap[child]) {
+		if child+1 < n && order.Compare(heap[child+1], heap[child]) < 0 {
 			child++
 		}
-		if !heap[child].before(&last) {
+		if order.Compare(heap[child], last) >= 0 {
 			break
 		}
 		heap[at], at = heap[child], child

@@ -169,29 +169,13 @@ func bruteForce(entries []Entry, metric Metric, q Query) (hits []Hit) {
 			hits = append(hits, hit)
 		}
 	}
-	slices.SortFunc(hits, sqlOrder)
+	slices.SortFunc(hits, q.Compare)
 	return hits
 }
 
-// tier is 0 for a number, 1 for NaN and 2 for NULL.
-func tier(h Hit) int {
-	switch {
-	case h.Null:
-		return 2
-	case math.IsNaN(h.Distance):
-		return 1
-	}
-	return 0
+func sameHit(a, b Hit) bool {
+	return a.Null == b.Null && a.Sure == b.Sure && a.ID == b.ID && cmp.Compare(a.Distance, b.Distance) == 0
 }
-
-func sqlOrder(a, b Hit) int {
-	if a.Distance < b.Distance || a.Distance > b.Distance {
-		return cmp.Compare(a.Distance, b.Distance)
-	}
-	return cmp.Or(tier(a)-tier(b), cmp.Compare(a.ID, b.ID))
-}
-
-func sameHit(a, b Hit) bool { return sqlOrder(a, b) == 0 && a.Sure == b.Sure }
 
 // A tally measures recall: the share of hits that are as near as the last true one.
 type tally struct{ good, wanted int }
@@ -220,7 +204,7 @@ func checkRecall(t *testing.T, ix *Index, w *world, entries []Entry, snapshot ui
 		want = want[:min(k, len(want))]
 		for _, q.Strategy = range approximate {
 			got, stats := take(t, ix, q, k)
-			if stats.Strategy != q.Strategy || len(got) != len(want) || !slices.IsSortedFunc(got, sqlOrder) {
+			if stats.Strategy != q.Strategy || len(got) != len(want) || !slices.IsSortedFunc(got, q.Compare) {
 				t.Fatalf("%v over %v: got %v with %+v, want %v", q.Strategy, q.Region, got, stats, want)
 			}
 			if tallies[q.Strategy].add(got, want); stats.FellBack && len(want) == k {

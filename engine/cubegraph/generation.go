@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/vectors"
 )
@@ -38,8 +39,9 @@ type generation struct {
 	signs   []byte
 
 	// These belong to Maintain.
-	buried int                    // how many of the table's deaths it has counted
-	wear   [1 + graphLayers][]int // for each cube, those deaths since it was last mended
+	linkers []*graph.Linker
+	buried  int                    // how many of the table's deaths it has counted
+	wear    [1 + graphLayers][]int // for each cube, those deaths since it was last mended
 }
 
 func (g *generation) view() table {
@@ -108,6 +110,9 @@ func (g *generation) file(slot uint32, class class) {
 	if class == gridded {
 		s, leaf := t.span(slot), g.grid.leafOf(t, slot)
 		to = &g.grid.tails[leaf-g.grid.leaves()]
+		if len(to.slots) >= 2*g.grid.nodes[leaf].base.Len() {
+			g.grid.overflow++
+		}
 		for at := leaf; at >= root; at /= 2 {
 			n := &g.grid.nodes[at]
 			n.include(&s)

@@ -26,6 +26,8 @@ type grid struct {
 	nodes []node    // the children of node i are 2i and 2i+1
 	cuts  []float64 // for each inner node, the least coordinate that goes to its second child
 	tails []tail    // for each leaf
+	// overflow counts the rows added to leaves that had already tripled.
+	overflow int
 }
 
 type node struct {

@@ -22,7 +22,7 @@ func (w *world) oddEntry(id uint64) Entry {
 	case 1:
 		clear(e.Vector)
 	case 2:
-		e.Vector = w.noise(1e30)
+		e.Vector = w.noise([]float64{1e14, 1e30}[w.IntN(2)])
 	case 3:
 		e.Vector = w.noise(1e-25)
 	case 4, 5:
@@ -112,6 +112,7 @@ func (m *model) restart() {
 func (m *model) search(meanwhile func()) {
 	q := Query{Vector: m.oddEntry(0).Vector, K: 1 + m.IntN(30), Effort: m.IntN(2) * m.IntN(100), Snapshot: m.snapshot()}
 	q.Strategy, q.Hidden = strategies[m.IntN(len(strategies))], func(id uint64) bool { return id%17 == 0 }
+	q.NullsFirst, q.NaNsFirst = m.IntN(3) == 0, m.IntN(3) == 0
 	if q.Region = m.region(m.ix.config.Axes, uniform(m.world)); q.Region != nil {
 		q.Region = []Region{q.Region, Not(q.Region), Or(q.Region, IsNull(0)), Maybe(q.Region)}[m.IntN(4)]
 	}
@@ -132,10 +133,10 @@ func (m *model) search(meanwhile func()) {
 	if s.Stats().Strategy == Exact {
 		sorted = len(got)
 	}
-	if !slices.IsSortedFunc(got[:sorted], sqlOrder) || !slices.IsSortedFunc(got, func(a, b Hit) int { return tier(a) - tier(b) }) {
+	if !slices.IsSortedFunc(got[:sorted], q.Compare) || !slices.IsSortedFunc(got, func(a, b Hit) int { return q.tier(a) - q.tier(b) }) {
 		m.t.Fatalf("%+v: hits are out of order: %v", q, got)
 	}
-	if slices.SortFunc(got, sqlOrder); !slices.EqualFunc(got, want, sameHit) {
+	if slices.SortFunc(got, q.Compare); !slices.EqualFunc(got, want, sameHit) {
 		m.t.Fatalf("%+v: got %d hits, want %d, or they differ", q, len(got), len(want))
 	}
 }
@@ -347,6 +348,21 @@ func TestBadInput(t *testing.T) {
 	for _, err := range []error{ix.Insert(one, 2), ix.Maintain(t.Context(), 2), ix.Save(io.Discard, 2), ix.Check(), errorOf(ix.Explain(Query{}))} {
 		if !errors.Is(err, ErrClosed) {
 			t.Errorf("got %v from a closed index", err)
+		}
+	}
+}
+
+func TestOrderOfHits(t *testing.T) {
+	hits := []Hit{{ID: 1, Distance: math.NaN(), Null: true}, {ID: 2, Distance: math.NaN()}, {ID: 3, Distance: math.Inf(1)}, {ID: 5}, {ID: 4}}
+	for want, q := range map[string]Query{
+		"45321": {}, "14532": {NullsFirst: true}, "24531": {NaNsFirst: true}, "12453": {NullsFirst: true, NaNsFirst: true},
+	} {
+		got := ""
+		for _, hit := range slices.SortedFunc(slices.Values(hits), q.Compare) {
+			got += fmt.Sprint(hit.ID)
+		}
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

@@ -14,7 +14,7 @@ const linkBatch = 2048
 
 // Maintain catches up with the changes made before it was called. It links new rows
 // into the graphs and mends the cubes that deletions have worn. Once a fifth of the rows
-// are dead, or the index has grown by half, it cuts a new grid without the dead ones.
+// are dead, or the index has grown by half or to one side, it cuts a new grid without them.
 //
 // The caller promises that no later search or Save has a snapshot before horizon.
 // Calls may overlap, and take turns. Searches and writes go on meanwhile.
@@ -32,46 +32,47 @@ func (ix *Index) Maintain(ctx context.Context, horizon uint64) error {
 	}
 	t := g.view()
 	dead := sort.Search(len(t.deaths), func(i int) bool { return t.rows[t.deaths[i]].deletedAt() > horizon })
-	if g.needsRecut(&t, dead) {
-		return ix.recut(ctx, g, horizon)
-	}
-	if t.linked == t.size() && dead <= g.buried {
+	workers := max(1, runtime.GOMAXPROCS(0)/2) // the rest are for queries
+	switch {
+	case 4*int(t.size()-t.linked) > int(g.built):
+		// This is a bulk load, and building is several times quicker than linking row by row.
+		return ix.recut(ctx, g, horizon, runtime.GOMAXPROCS(0))
+	case g.outgrown(&t) || 5*dead > len(t.rows):
+		return ix.recut(ctx, g, horizon, workers)
+	case t.linked == t.size() && dead <= g.buried:
 		return nil
 	}
 	ix.makeRoom(g, &t)
-	m := mender{ix, g, &t, graph.NewLinkers(max(1, parallel.Workers()/2), &t.codes)}
-	for _, k := range m.linkers {
-		k.Dead = func(slot uint32) bool { return t.rows[slot].deletedAt() <= horizon }
+	if g.linkers == nil {
+		g.linkers = graph.NewLinkers(workers, nil)
 	}
+	for _, k := range g.linkers {
+		k.Codes, k.Dead = &t.codes, func(slot uint32) bool { return t.rows[slot].deletedAt() <= horizon }
+	}
+	m := mender{ix, g, &t}
 	if err := m.linkNewRows(ctx); err != nil {
 		return err
 	}
 	return m.mendWornCubes(ctx, dead)
 }
 
-// needsRecut weighs a rebuild against carrying on. Each share is of the whole index,
-// so the work of all the rebuilds is a constant times the work of the last.
-func (g *generation) needsRecut(t *table, dead int) bool {
-	built, size := int(g.built), len(t.rows)
-	if g.grid.base() == 0 {
-		// There is no graph to link into.
-		g.mutex.RLock()
-		defer g.mutex.RUnlock()
-		if g.grid.nodes[root].added > 0 {
-			return true
-		}
-	}
-	return 5*dead > size || 2*(size-built) > built || 4*(size-int(t.linked)) > built
+// outgrown reports whether the rows have grown or drifted away from the cuts. Each limit is a
+// share of the whole index, so all the rebuilds together cost a constant times the last.
+func (g *generation) outgrown(t *table) bool {
+	g.mutex.RLock()
+	defer g.mutex.RUnlock()
+	built, noGraph := int(g.built), g.grid.base() == 0
+	return 2*(len(t.rows)-built) > built || 8*g.grid.overflow > built || noGraph && g.grid.nodes[root].added > 0
 }
 
 // recut builds a new generation beside the old one, and then replays what changed meanwhile.
-func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64) error {
+func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64, workers int) error {
 	ix.writing.Lock()
 	t := old.table
 	ix.recutting = true
 	ix.writing.Unlock()
 
-	g, err := build(ctx, ix.config, func(add addFunc) error {
+	g, err := build(ctx, ix.config, workers, func(add addFunc) error {
 		defer runtime.KeepAlive(&t)
 		for slot := range t.size() {
 			if r := &t.rows[slot]; r.deletedAt() > horizon {
@@ -142,10 +143,9 @@ func (ix *Index) publishGraphs(g *generation, t *table) {
 
 // A mender changes the graphs of a generation in place.
 type mender struct {
-	index   *Index
-	g       *generation
-	table   *table
-	linkers []*graph.Linker
+	index *Index
+	g     *generation
+	table *table
 }
 
 // add links a gridded slot into one layer.
@@ -163,7 +163,7 @@ func (m *mender) inBatches(ctx context.Context, first, end uint32, link func(*gr
 	for ; first < end && ctx.Err() == nil; first += linkBatch {
 		n := min(linkBatch, end-first)
 		m.index.linking.Lock()
-		_ = parallel.For(context.WithoutCancel(ctx), m.linkers, int(n), func(k *graph.Linker, i int) { link(k, first+uint32(i)) })
+		_ = parallel.For(context.WithoutCancel(ctx), m.g.linkers, int(n), func(k *graph.Linker, i int) { link(k, first+uint32(i)) })
 		done(first + n)
 		m.index.linking.Unlock()
 	}

@@ -129,14 +129,14 @@ func (p *plan) estimate(t *table) {
 	p.scanRows = p.matches + (1-share)*float64(cut)/float64(int(1)<<halvings)
 }
 
-// sample takes a row from each stride of the cut cells. It varies the offset,
+// sample takes a row from each step of the cut cells. It varies the offset,
 // since a regular one would fall in step with the cuts.
-func (p *plan) sample(stride int) {
+func (p *plan) sample(step int) {
 	const goldenRatio = 0x9e3779b9 // its fraction, in 32 bits
 	p.samples = p.samples[:0]
 	next := func() int {
 		n := len(p.samples)
-		return n*stride + int(uint64(uint32(n+1)*goldenRatio)*uint64(stride)>>32)
+		return n*step + int(uint64(uint32(n+1)*goldenRatio)*uint64(step)>>32)
 	}
 	passed := 0
 	for _, c := range p.cells {

@@ -1,6 +1,10 @@
 package cubegraph
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
 
 // A Strategy is a way to search.
 type Strategy uint8
@@ -46,6 +50,34 @@ type Query struct {
 	Snapshot uint64
 	// Hidden, if set, tells the rows to leave out.
 	Hidden func(id uint64) bool
+	// NullsFirst brings the rows with NULL vectors before all others, and NaNsFirst brings
+	// those at a NaN distance before the numbers, as a descending sort of a similarity does.
+	NullsFirst, NaNsFirst bool
+}
+
+// Compare orders two hits as an exact search for q does: by distance, and equal ones by ID.
+func (q *Query) Compare(a, b Hit) int {
+	switch {
+	case a.Distance < b.Distance:
+		return -1
+	case a.Distance > b.Distance:
+		return 1
+	}
+	return cmp.Or(q.tier(a)-q.tier(b), cmp.Compare(a.ID, b.ID))
+}
+
+// tier is zero for a distance that is a number.
+func (q *Query) tier(h Hit) int {
+	tier, first := 0, false
+	if h.Null {
+		tier, first = 2, q.NullsFirst
+	} else if math.IsNaN(h.Distance) {
+		tier, first = 1, q.NaNsFirst
+	}
+	if first {
+		return -tier
+	}
+	return tier
 }
 
 // A Hit is one row found.

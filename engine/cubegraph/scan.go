@@ -10,7 +10,8 @@ import (
 
 const (
 	scanChunk   = 512 // rows to a kernel call; a multiple of simd.BlockRows
-	refineBatch = 32
+	refineBatch = 32  // the fewest rows worth fetching together
+	leastHeld   = 512 // rows to hold before refining any
 )
 
 // A scan gives each row a lower bound from its 1-bit code, and holds those whose bound
@@ -26,7 +27,7 @@ type scan struct {
 
 // scanSource offers the round every row of a source, and the unplaced rows.
 func (s *Search) scanSource(from *source) {
-	s.scan.held, s.scan.crowded = s.scan.held[:0], max(Crowd, 2*s.best.Width())
+	s.scan.held, s.scan.crowded = s.scan.held[:0], max(leastHeld, 2*s.best.Width())
 	s.aim()
 	for _, run := range from.runs {
 		s.scanBlocks(s.g.bits[s.table.codes.BlockBytes(int(run.First)):], run.Len(), run.First, nil)
@@ -35,8 +36,8 @@ func (s *Search) scanSource(from *source) {
 		s.scanTail(t, from.first)
 	}
 	s.scanTail(s.outside[unplaced], 0)
-	for len(s.scan.held) > 0 && !s.stopped() {
-		s.tighten(max(s.best.Width(), refineBatch, len(s.scan.held)/3))
+	for n := max(s.best.Width(), refineBatch); len(s.scan.held) > 0 && !s.stopped(); n += n / 2 {
+		s.tighten(n)
 	}
 }
 
@@ -80,13 +81,11 @@ func (s *Search) scanBlocks(blocks []byte, n int, first uint32, listed []uint32)
 			return
 		}
 		if len(c.held) >= c.crowded {
-			s.tighten(max(want+want/2, refineBatch, len(c.held)/16))
-			c.crowded = len(c.held) + max(len(c.held)/2, Crowd, 4*want)
+			s.tighten(max(want+want/2, refineBatch, len(c.held)/256))
+			c.crowded = len(c.held) + max(len(c.held)/2, leastHeld, 4*want)
 		}
 	}
 }
-
-var Crowd = 384
 
 // tighten refines about the n lowest rows held, and then drops those that the new limit rules out.
 func (s *Search) tighten(n int) {

@@ -105,7 +105,7 @@ func (s *Search) start(ctx context.Context, g *generation, q Query) {
 // The first K rows come in order of distance, and miss few nearer ones. A caller that
 // goes on gets the rest in batches of growing size, each in order, and in the end every
 // visible row for which the region may be true, once. Under Exact, the whole order is
-// strict. NaN distances come after all others, and NULL vectors last.
+// strict. NaN distances and then NULL vectors come last, unless the query says otherwise.
 func (s *Search) Next() (Hit, bool) {
 	for s.quota == 0 && !s.complete && s.err == nil {
 		s.round()
@@ -114,7 +114,7 @@ func (s *Search) Next() (Hit, bool) {
 		return Hit{}, false
 	}
 	s.quota--
-	return s.ready.pop(), true
+	return s.ready.pop(&s.query), true
 }
 
 // Err returns the error that ended the search early, which is its context's.
@@ -174,13 +174,20 @@ func (s *Search) round() {
 		s.measureFound()
 	}
 	if s.quota = want; s.complete {
-		s.measure(s.outside[unmeasured].slots)
+		s.measure(s.outside[zero].slots)
+		s.measure(s.outside[null].slots)
 	}
 }
 
 func (s *Search) prepare() {
 	s.taken.Reset(len(s.table.rows))
 	s.measure(s.outside[uncodable].slots)
+	if s.query.NaNsFirst {
+		s.measure(s.outside[zero].slots)
+	}
+	if s.query.NullsFirst {
+		s.measure(s.outside[null].slots)
+	}
 	metric := s.g.config.Metric
 	if !quant.Codable(s.query.Vector, metric == Cosine) {
 		s.fallBack(Exact)

@@ -109,10 +109,11 @@ func (t *table) truth(region Region, slot uint32) Truth {
 type class uint8
 
 const (
-	gridded    class = iota
-	unplaced         // its place is unknown, so every search scans its code
-	uncodable        // its vector is too extreme for a code, so every search measures it
-	unmeasured       // its vector is NULL, or zero under cosine, so it comes last
+	gridded   class = iota
+	unplaced        // its place is unknown, so every search scans its code
+	uncodable       // its vector is too extreme for a code, so every search measures it
+	zero            // its vector is zero under cosine, so its distance is always NaN
+	null            // its vector is NULL
 	classes
 )
 
@@ -120,14 +121,14 @@ func (t *table) class(slot uint32, metric Metric) class {
 	v := t.vector(slot)
 	switch extent := t.rows[slot].extent; {
 	case v == nil:
-		return unmeasured
+		return null
 	case !quant.Codable(v, metric == Cosine):
 		for _, x := range v {
 			if x != 0 {
 				return uncodable
 			}
 		}
-		return unmeasured
+		return zero
 	case extent != none && t.extents[extent].anyAxis((*span).isUnknown):
 		return unplaced
 	}

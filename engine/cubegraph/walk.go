@@ -8,13 +8,10 @@ import (
 	"github.com/cgsql/cgsql/internal/simd"
 )
 
-var (
-	SeedRows  = 2048 // rows scanned to find where a walk should start
-	SeedCount = 12
-	Stride    = 2 // nodes expanded together, so that their fetches overlap
+const (
+	stride    = 2 // nodes expanded together, so that their fetches overlap
+	crowdSize = 8 // this many equal scores are taken for copies of one vector
 )
-
-const crowdSize = 8 // this many equal scores are taken for copies of one vector
 
 type cubeState uint8
 
@@ -116,8 +113,8 @@ func (s *Search) walkTo(width int, slack float64, budget int) bool {
 		}
 		s.scoreSeen()
 		w.batch = w.batch[:0]
-		var keys [8]rank.Key
-		for len(w.batch) < Stride && len(w.frontier) > 0 && w.frontier[0] < w.bound {
+		var keys [stride]rank.Key
+		for len(w.batch) < stride && len(w.frontier) > 0 && w.frontier[0] < w.bound {
 			keys[len(w.batch)] = w.frontier[0]
 			w.batch = append(w.batch, w.frontier.Pop().Row())
 		}

@@ -8,12 +8,13 @@ import (
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
 )
 
 // Build links the rows of the layers' cubes. The root comes first in layers, and
 // is built last: each layer's searches start from what the finer one found.
-func Build(ctx context.Context, layers []*Layer, codes *quant.Codes) error {
-	b := builder{linkers: NewLinkers(parallel.Workers(), codes), random: rand.New(rand.NewPCG(1, 2))}
+func Build(ctx context.Context, layers []*Layer, codes *quant.Codes, workers int) error {
+	b := builder{linkers: NewLinkers(workers, codes), random: rand.New(rand.NewPCG(1, 2))}
 	if err := b.locate(ctx, layers[0].Cubes[0].Len()); err != nil {
 		return err
 	}
@@ -23,6 +24,9 @@ func Build(ctx context.Context, layers []*Layer, codes *quant.Codes) error {
 			if err := b.linkCube(ctx, l, finer, uint32(cube)); err != nil {
 				return err
 			}
+		}
+		if err := parallel.For(ctx, b.linkers, len(l.Cubes), func(k *Linker, cube int) { k.connect(ctx, l, l.Cubes[cube]) }); err != nil {
+			return err
 		}
 		if err := b.crossCubes(ctx, l); err != nil {
 			return err
@@ -95,6 +99,41 @@ func (b *builder) linkCube(ctx context.Context, l, finer *Layer, cube uint32) er
 		done += len(batch)
 	}
 	return nil
+}
+
+// connect makes the nodes of a cube reachable from its first. Pruning tends to strip an
+// outlier of every edge to it, so each gets one from the nearest node that has room.
+func (k *Linker) connect(ctx context.Context, l *Layer, cube Range) {
+	var reached rank.Marks
+	reached.Reset(int(cube.End))
+	followed := 0
+	for row := cube.First; row < cube.End; row++ {
+		if reached.Has(row) {
+			continue
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		if row != cube.First {
+			k.adopt(l, row, cube.First, &reached)
+		}
+		for reached.Add(row); followed < len(reached.Rows); followed++ {
+			Follow(l.Edges(reached.Rows[followed]), None, &reached)
+		}
+	}
+}
+
+func (k *Linker) adopt(l *Layer, orphan, start uint32, reached *rank.Marks) {
+	k.seeds = listEdges(k.seeds[:0], l.Edges(orphan))
+	k.seeds = append(slices.DeleteFunc(k.seeds, func(row uint32) bool { return !reached.Has(row) }), start)
+	for width := cubeBeam / 2; width <= 8*cubeBeam; width *= 4 {
+		k.search(l, orphan, width)
+		for _, key := range k.beam {
+			if addEdge(l.Edges(key.Row()), orphan) {
+				return
+			}
+		}
+	}
 }
 
 func (b *builder) crossCubes(ctx context.Context, l *Layer) error {

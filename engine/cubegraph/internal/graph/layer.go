@@ -5,7 +5,8 @@
 // a Linker may see a node's list half changed, which can cost it a neighbour but
 // never gives it a row that does not exist.
 //
-// Layer is the data, Linker adds one row to it, and Build adds them all.
+// Layer is the data. A Linker adds one row to it, with the search and the pruning
+// in beam.go, and Build adds them all.
 package graph
 
 import (
@@ -118,7 +119,7 @@ func Follow(edges []uint32, limit uint32, seen *rank.Marks) {
 	}
 }
 
-func appendEdges(rows, edges []uint32) []uint32 {
+func listEdges(rows, edges []uint32) []uint32 {
 	for i := range edges {
 		row := atomic.LoadUint32(&edges[i])
 		if row == None {
@@ -127,6 +128,20 @@ func appendEdges(rows, edges []uint32) []uint32 {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// addEdge adds an edge unless it is there, and returns false if there is no room.
+func addEdge(edges []uint32, to uint32) bool {
+	for i := range edges {
+		switch atomic.LoadUint32(&edges[i]) {
+		case to:
+			return true
+		case None:
+			atomic.StoreUint32(&edges[i], to)
+			return true
+		}
+	}
+	return false
 }
 
 func setEdges(edges, rows []uint32) {

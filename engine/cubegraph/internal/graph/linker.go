@@ -7,16 +7,17 @@ import (
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
-	"github.com/cgsql/cgsql/internal/simd"
 )
 
-var (
-	RootBeam  = 72
-	CubeBeam  = 32
-	CrossBeam = 4
-	// An edge is left out when a kept neighbour is this many times nearer to its end, in squared distance.
-	Occlusion float32 = 1.1
+// The beams with which a row looks for its neighbours.
+const (
+	rootBeam  = 72
+	cubeBeam  = 32
+	crossBeam = 4
 )
+
+// occlusion is how many times nearer, in squared distance, a kept neighbour must be to shut a row out.
+const occlusion = 1.1
 
 // A Linker links rows, on one goroutine. Those from one call of NewLinkers may work at the same time.
 type Linker struct {
@@ -50,15 +51,37 @@ func NewLinkers(n int, codes *quant.Codes) []*Linker {
 // Add links a row into a built cube, with cross edges. If the row is a node
 // already, it gets its edges anew. The finer layer, if any, must have the row.
 func (k *Linker) Add(l, finer *Layer, row, cube uint32) {
-	k.seeds = appendEdges(k.seeds[:0], l.Edges(row))
+	k.seeds = listEdges(k.seeds[:0], l.Edges(row))
 	k.seedFromSample(l.Cubes[cube], 16)
 	k.link(l, finer, row, cube)
 	k.cross(l, row, true)
+	for face, other := range l.Adjacent(cube) {
+		k.near = listEdges(k.near[:0], l.CrossEdges(row, face))
+		for _, near := range k.near {
+			k.crossBack(l, near, slices.Index(l.Adjacent(other), cube), row)
+		}
+	}
+}
+
+// crossBack gives a node a cross edge to a new row, in place of a longer one.
+func (k *Linker) crossBack(l *Layer, from uint32, face int, to uint32) {
+	defer k.lock(from).Unlock()
+	edges := l.CrossEdges(from, face)
+	if k.rivals = listEdges(k.rivals[:0], edges); !slices.Contains(k.rivals, to) {
+		k.sortRivals(from, to)
+		k.setToBeam(edges)
+	}
+}
+
+func (k *Linker) lock(row uint32) *sync.Mutex {
+	lock := &k.locks[int(row)%len(k.locks)]
+	lock.Lock()
+	return lock
 }
 
 // Worn reports whether a node has an edge to a dead row.
 func (k *Linker) Worn(l *Layer, row uint32) bool {
-	k.near = appendEdges(k.near[:0], l.Edges(row))
+	k.near = listEdges(k.near[:0], l.Edges(row))
 	return slices.ContainsFunc(k.near, k.Dead)
 }
 
@@ -72,7 +95,7 @@ func (k *Linker) seedFromSample(rows Range, n int) {
 // from the row's neighbours in the finer layer, which are near it already.
 func (k *Linker) link(l, finer *Layer, row, cube uint32) {
 	if finer != nil {
-		k.near = appendEdges(k.near[:0], finer.Edges(row))
+		k.near = listEdges(k.near[:0], finer.Edges(row))
 		l.Prefetch(k.near)
 		for _, near := range k.near {
 			if l.Cube(near) == cube {
@@ -80,14 +103,16 @@ func (k *Linker) link(l, finer *Layer, row, cube uint32) {
 			}
 		}
 	}
-	width := CubeBeam
+	width := cubeBeam
 	if l.faces == 0 {
-		width = RootBeam
+		width = rootBeam
 	}
 	k.searchLive(l, row, width)
 	k.prune(row, l.degree*3/4)
 	k.near = append(k.near[:0], k.kept...)
-	setEdges(l.Edges(row), k.near) // no other linker can reach a new row before the next line
+	lock := k.lock(row)
+	setEdges(l.Edges(row), k.near)
+	lock.Unlock()
 	atomic.StoreUint32(&l.record(row)[0], cube)
 	for _, near := range k.near {
 		k.linkBack(l, near, row)
@@ -96,36 +121,23 @@ func (k *Linker) link(l, finer *Layer, row, cube uint32) {
 
 // linkBack adds an edge. A full list is pruned enough to leave room for the next few.
 func (k *Linker) linkBack(l *Layer, from, to uint32) {
-	lock := &k.locks[int(from)%len(k.locks)]
-	lock.Lock()
-	defer lock.Unlock()
+	defer k.lock(from).Unlock()
 	edges := l.Edges(from)
-	for i := range edges {
-		switch atomic.LoadUint32(&edges[i]) {
-		case to:
-			return
-		case None:
-			atomic.StoreUint32(&edges[i], to)
-			return
-		}
+	if addEdge(edges, to) {
+		return
 	}
-	k.rivals = append(appendEdges(k.rivals[:0], edges), to)
-	k.Codes.Prefetch(k.rivals)
-	q := k.Codes.From(from)
-	k.scores, k.beam = k.Codes.Score(&q, k.rivals, k.scores), k.beam[:0]
-	for i, rival := range k.rivals {
-		k.beam = append(k.beam, rank.Of(k.scores[i], rival))
-	}
-	slices.Sort(k.beam)
+	k.rivals = listEdges(k.rivals[:0], edges)
+	k.sortRivals(from, to)
 	k.prune(from, l.degree*7/8)
 	setEdges(edges, k.kept)
 }
 
 // cross gives a node its cross edges. The search through each face starts where
-// its neighbours' cross edges end, so a narrow beam is enough.
+// its neighbours' cross edges end, so a narrow beam is enough. A row that is added alone
+// may have neighbours with stale edges, and searches wider.
 func (k *Linker) cross(l *Layer, row uint32, alone bool) {
 	const guides = 6
-	k.near = appendEdges(k.near[:0], l.Edges(row))
+	k.near = listEdges(k.near[:0], l.Edges(row))
 	l.Prefetch(k.near)
 	for face, other := range l.Adjacent(l.Cube(row)) {
 		if other == None {
@@ -133,118 +145,18 @@ func (k *Linker) cross(l *Layer, row uint32, alone bool) {
 		}
 		k.seeds = k.seeds[:0]
 		for _, near := range k.near {
-			if k.seeds = appendEdges(k.seeds, l.CrossEdges(near, face)); len(k.seeds) >= guides*CrossDegree {
+			if k.seeds = listEdges(k.seeds, l.CrossEdges(near, face)); len(k.seeds) >= guides*CrossDegree {
 				break
 			}
 		}
-		width := CrossBeam
+		width := crossBeam
 		if len(k.seeds) == 0 || alone {
 			k.seedFromSample(l.Cubes[other], 8)
 			width *= 2
 		}
 		k.searchLive(l, row, width)
-		k.kept = k.kept[:0]
-		for _, key := range k.beam {
-			k.kept = append(k.kept, key.Row())
-		}
-		setEdges(l.CrossEdges(row, face), k.kept)
-	}
-}
-
-// search leaves in k.beam, in order, the nodes nearest to row that it can reach from k.seeds.
-func (k *Linker) search(l *Layer, row uint32, width int) {
-	q := k.Codes.From(row)
-	k.seen.Reset(len(k.Codes.Factors))
-	k.seen.Add(row)
-	for _, seed := range k.seeds {
-		k.seen.Add(seed)
-	}
-	k.beam, k.expanded = k.beam[:0], k.expanded[:0]
-	for scored, next := 1, 0; ; {
-		next = min(next, k.offer(l, &q, k.seen.Rows[scored:], width))
-		scored = len(k.seen.Rows)
-		for next < len(k.beam) && k.expanded[next] {
-			next++
-		}
-		if next == len(k.beam) {
-			break
-		}
-		k.expanded[next] = true
-		Follow(l.Edges(k.beam[next].Row()), None, &k.seen)
-	}
-}
-
-// offer merges rows into the beam, and returns the first position that changed.
-func (k *Linker) offer(l *Layer, q *simd.ByteQuery, rows []uint32, width int) (first int) {
-	k.Codes.Prefetch(rows)
-	k.scores = k.Codes.Score(q, rows, k.scores)
-	first = width
-	for i, row := range rows {
-		key, at := rank.Of(k.scores[i], row), len(k.beam)
-		if at < width {
-			k.beam, k.expanded = append(k.beam, 0), append(k.expanded, false)
-		} else if at--; key > k.beam[at] {
-			continue
-		}
-		beam, expanded := k.beam, k.expanded
-		for ; at > 0 && beam[at-1] > key; at-- {
-			beam[at], expanded[at] = beam[at-1], expanded[at-1]
-		}
-		beam[at], expanded[at], first = key, false, min(first, at)
-		if at < 4 {
-			l.Prefetch(rows[i : i+1])
-		}
-	}
-	return first
-}
-
-// searchLive is search without the dead, with a wider beam if they crowd it. Where
-// nearly all are dead it keeps them, since the node must be connected to something.
-func (k *Linker) searchLive(l *Layer, row uint32, width int) {
-	k.search(l, row, width)
-	if k.Dead == nil {
-		return
-	}
-	isDead := func(key rank.Key) bool { return k.Dead(key.Row()) }
-	live := func() (n int) {
-		for _, key := range k.beam {
-			n += rank.Count(!isDead(key))
-		}
-		return n
-	}
-	if 2*live() < len(k.beam) {
-		k.search(l, row, 4*width)
-	}
-	if 16*live() >= len(k.beam) {
-		k.beam = slices.DeleteFunc(k.beam, isDead)
-	}
-}
-
-// prune leaves in k.kept up to limit rows of a node's beam that lie in different directions:
-// nearest first, each row kept shuts out those that are much nearer to it than to the node.
-// Copies of the node's own vector may take half the list, and shut out nothing.
-func (k *Linker) prune(node uint32, limit int) {
-	beam, same := k.beam, 1e-6*k.Codes.Factors[node].Bias
-	k.kept, k.rivals = k.kept[:0], k.rivals[:0]
-	for ; len(beam) > 0 && beam[0].Score() <= same; beam = beam[1:] {
-		if len(k.kept) < limit/2 {
-			k.kept = append(k.kept, beam[0].Row())
-		}
-	}
-	k.reaches = k.reaches[:0]
-	for _, key := range beam {
-		k.rivals, k.reaches = append(k.rivals, key.Row()), append(k.reaches, key.Score()/Occlusion)
-	}
-	for rivals, reaches := k.rivals, k.reaches; len(rivals) > 0 && len(k.kept) < limit; {
-		q := k.Codes.From(rivals[0])
-		k.kept, rivals, reaches = append(k.kept, rivals[0]), rivals[1:], reaches[1:]
-		k.scores = k.Codes.Score(&q, rivals, k.scores)
-		left := 0
-		for i, score := range k.scores {
-			reach := reaches[i]
-			rivals[left], reaches[left] = rivals[i], reach
-			left += rank.Count(score >= reach)
-		}
-		rivals, reaches = rivals[:left], reaches[:left]
+		lock := k.lock(row)
+		k.setToBeam(l.CrossEdges(row, face))
+		lock.Unlock()
 	}
 }

@@ -8,9 +8,6 @@ import (
 	"sync/atomic"
 )
 
-// Workers returns how many workers to prepare for.
-func Workers() int { return runtime.GOMAXPROCS(0) }
-
 // For calls body(worker, i) for each i below n, on one goroutine for each worker,
 // in roughly rising order. It stops early, with ctx's error, if ctx ends.
 func For[W any](ctx context.Context, workers []W, n int, body func(worker W, i int)) error {
