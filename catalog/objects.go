@@ -52,6 +52,8 @@ type Table struct {
 
 	Query string `json:",omitempty"` // a view's definition
 	Uses  []ID   `json:",omitempty"` // the relations that Query names
+	// SearchPath is the one under which Query was written, and is read.
+	SearchPath []string `json:",omitempty"`
 }
 
 // IsView reports whether t is a view.

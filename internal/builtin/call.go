@@ -1,9 +1,11 @@
 package builtin
 
 import (
+	"cmp"
 	"context"
 	"time"
 
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -17,12 +19,17 @@ type Env struct {
 	Session        Session
 }
 
+// Detached returns an Env without a session, which serves immutable functions.
+func Detached() *Env { return &Env{Context: context.Background(), Format: types.DefaultFormat()} }
+
 // A Call is the run state of one place where a function is called.
 type Call struct {
 	*Env
 	// ArgTypes and ResultType are what a polymorphic signature stands for here.
 	ArgTypes   []*types.Type
 	ResultType *types.Type
+	// ResultFields are the fields that the query expects of a record.
+	ResultFields []types.Field
 
 	cacheKey string
 	cached   any
@@ -40,4 +47,9 @@ func Cached[T any](c *Call, key string, build func() (T, error)) (T, error) {
 		c.cacheKey, c.cached = key, value
 	}
 	return value, err
+}
+
+// ErrNoOrder returns the error for comparing values, or arrays of values, of a type without equality.
+func ErrNoOrder(t *types.Type) error {
+	return pgerr.New(pgerr.UndefinedFunction, "could not identify an equality operator for type %s", cmp.Or(t.Elem, t))
 }

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"unicode/utf8"
 )
 
 // An Error holds the fields of a PostgreSQL error or notice. Its With methods
@@ -24,6 +25,8 @@ type Error struct {
 	// Offset is one more than the byte offset of the fault in the statement's
 	// text, or 0 if it is unknown.
 	Offset int
+	// Position is Offset in characters, as clients want it. In sets it.
+	Position int
 
 	Schema, Table, Column, Constraint string
 }
@@ -57,6 +60,14 @@ func (e *Error) WithHint(format string, args ...any) *Error {
 func (e *Error) At(location int32) *Error {
 	if e.Offset == 0 && location >= 0 {
 		e.Offset = int(location) + 1
+	}
+	return e
+}
+
+// In gives the error its Position in the statement's text.
+func (e *Error) In(sql string) *Error {
+	if e.Offset > 0 && e.Offset <= len(sql)+1 && sql != "" {
+		e.Position = utf8.RuneCountInString(sql[:e.Offset-1]) + 1
 	}
 	return e
 }

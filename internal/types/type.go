@@ -89,6 +89,7 @@ type Format struct {
 	DateOrder        string    // "MDY", "DMY" or "YMD"
 	IntervalStyle    string    // "postgres", "iso_8601" ...
 	ExtraFloatDigits int
+	Names            Names // nil outside a session
 }
 
 // DefaultFormat returns the settings of a new session.
@@ -122,6 +123,9 @@ type Of[T any] struct {
 	Get  func(Value) T
 	Make func(T) Value
 }
+
+// Untyped returns the handle's type.
+func (h Of[T]) Untyped() *Type { return h.Type }
 
 // Raw returns a handle that passes t's values through unconverted.
 func Raw(t *Type) Of[Value] {

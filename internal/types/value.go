@@ -21,7 +21,7 @@ type (
 )
 
 // An Object is the content of a value that is neither a scalar, a string nor
-// a vector. It never changes once it is in a Value.
+// a vector. It is a pointer, and never changes once it is in a Value.
 type Object interface {
 	// Size estimates the bytes that the object keeps alive.
 	Size() int
@@ -64,6 +64,9 @@ func (v Value) IsScalar() bool {
 	_, ok := v.ref.(scalar)
 	return ok
 }
+
+// Identical reports whether v and w are the very same value, without comparing what they refer to.
+func (v Value) Identical(w Value) bool { return v == w }
 
 // Int undoes NewInt.
 func (v Value) Int() int64 { return int64(v.bits) }

@@ -22,4 +22,3 @@ func OptionText(option *pg_query.DefElem) string {
 	}
 	return ""
 }
-

@@ -1,0 +1,139 @@
+package binder
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+func (b *binder) aggregateCall(s *scope, n *pg.FuncCall, call *plan.Expr, order []plan.SortKey) *plan.Expr {
+	aggregate := b.decorate(s, n, call, order)
+	reads := readsOf(aggregate)
+	owner := b.levelOf(s, reads)
+	if !owner.clause.aggregates {
+		fail(pgerr.New(pgerr.GroupingError, "aggregate functions are not allowed in %s", owner.clause.name).At(n.Location))
+	}
+	switch block := owner.block; {
+	case slices.ContainsFunc(block.aggregates, func(a *plan.AggregateCall) bool { return reads.Has(a.Col) }):
+		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot be nested").At(n.Location))
+	case reads.Overlaps(block.windowCols()):
+		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot contain window function calls").At(n.Location))
+	case reads.Overlaps(block.setCols()):
+		fail(pgerr.New(pgerr.FeatureNotSupported, "aggregate function calls cannot contain set-returning function calls").At(n.Location))
+	}
+	if i := slices.IndexFunc(owner.block.aggregates, func(a *plan.AggregateCall) bool { return sameCall(a, aggregate) }); i >= 0 {
+		return resultOf(owner.block.aggregates[i])
+	}
+	aggregate.Col = b.newColumn("", call.Func.Name, call).Col
+	b.owners[aggregate.Col] = owner.block
+	owner.block.aggregates = append(owner.block.aggregates, aggregate)
+	return resultOf(aggregate)
+}
+
+func resultOf(call *plan.AggregateCall) *plan.Expr {
+	ref := plan.NewColumn(call.Col, call.Call.Type)
+	ref.Fields = call.Call.Fields
+	return ref
+}
+
+// decorate adds DISTINCT, ORDER BY and FILTER to a call.
+func (b *binder) decorate(s *scope, n *pg.FuncCall, call *plan.Expr, order []plan.SortKey) *plan.AggregateCall {
+	fn := call.Func
+	switch {
+	case fn.OrderedSet && !n.AggWithinGroup:
+		fail(pgerr.New(pgerr.WrongObjectType, "WITHIN GROUP is required for ordered-set aggregate %s", fn.Name).At(n.Location))
+	case n.AggWithinGroup && !fn.OrderedSet:
+		fail(pgerr.New(pgerr.WrongObjectType, "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP", fn.Name).At(n.Location))
+	case fn.Aggregate != nil && len(call.Args) == 0 && !n.AggStar:
+		fail(pgerr.New(pgerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", fn.Name).At(n.Location))
+	}
+	if n.AggDistinct {
+		for _, arg := range call.Args {
+			checkEquality(arg)
+		}
+		for _, key := range order {
+			if !slices.ContainsFunc(call.Args, func(arg *plan.Expr) bool { return plan.Equal(arg.Bare(), key.Expr.Bare()) }) {
+				fail(pgerr.New(pgerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list").At(key.Expr.Location))
+			}
+		}
+	}
+	return &plan.AggregateCall{Call: call, Distinct: n.AggDistinct, Order: order, Filter: b.condition(s.plain("FILTER"), n.AggFilter, "FILTER")}
+}
+
+func readsOf(call *plan.AggregateCall) plan.ColSet {
+	exprs := append(keyExprs(call.Order), call.Call)
+	if call.Filter != nil {
+		exprs = append(exprs, call.Filter)
+	}
+	return plan.Reads(exprs...)
+}
+
+func sameCall(a, b *plan.AggregateCall) bool {
+	return plan.Equal(a.Call, b.Call) && a.Distinct == b.Distinct && sameOrder(a.Order, b.Order) && sameOptional(a.Filter, b.Filter)
+}
+
+func sameOptional(a, b *plan.Expr) bool { return a == b || a != nil && b != nil && plan.Equal(a, b) }
+
+// levelOf returns the scope of the query that an aggregate belongs to: the
+// nearest one whose columns it reads, or its own if it reads none.
+func (b *binder) levelOf(s *scope, reads plan.ColSet) *scope {
+	for level := s; level != nil; level = level.outer {
+		for c := range reads.All() {
+			if level.block != nil && b.owners[c] == level.block {
+				return level
+			}
+		}
+	}
+	return s
+}
+
+// A groupingCall is GROUPING(args), whose value goes in result.
+type groupingCall struct {
+	args   []*plan.Expr
+	result *plan.Expr
+}
+
+func (b *binder) grouping(s *scope, n *pg.GroupingFunc) *plan.Expr {
+	if len(n.Args) > 31 {
+		fail(pgerr.New(pgerr.TooManyArguments, "GROUPING must have fewer than 32 arguments").At(n.Location))
+	}
+	args := b.exprs(s, n.Args)
+	owner := b.levelOf(s, plan.Reads(args...))
+	if !owner.clause.aggregates {
+		fail(pgerr.New(pgerr.GroupingError, "grouping operations are not allowed in %s", owner.clause.name).At(n.Location))
+	}
+	for _, earlier := range owner.block.groupings {
+		if slices.EqualFunc(earlier.args, args, plan.Equal) {
+			return earlier.result
+		}
+	}
+	call := groupingCall{args, b.newColumn("", "grouping", ofType(types.Int4.Type))}
+	owner.block.groupings = append(owner.block.groupings, call)
+	return call.result
+}
+
+func (blk *block) windowCols() (cols plan.ColSet) {
+	for _, w := range blk.windows {
+		for _, call := range w.calls {
+			cols.Add(call.Col)
+		}
+	}
+	return cols
+}
+
+func (blk *block) setCols() (cols plan.ColSet) {
+	for _, f := range blk.sets {
+		cols.Add(f.Cols...)
+	}
+	return cols
+}
+
+func checkEquality(e *plan.Expr) {
+	if e.Type.AppendKey == nil {
+		fail(pgerr.New(pgerr.UndefinedFunction, "could not identify an equality operator for type %s", e.Type).At(e.Location))
+	}
+}

@@ -1,0 +1,154 @@
+package binder
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/binder/typing"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// An Env is what a statement's meaning depends on beside its text.
+type Env struct {
+	Path   catalog.Path
+	Format *types.Format
+	// Params gives the parameters' types, with nil for one that is to be inferred.
+	Params []*types.Type
+	// MoreParams lets the statement use parameters beyond those.
+	MoreParams bool
+}
+
+type binder struct {
+	typing.Checker
+	env       Env
+	statement *plan.Statement
+	owners    map[plan.Col]*block // the query whose FROM clause has each column
+	views     []catalog.ID        // those being expanded
+	lets      int
+}
+
+// Bind returns the plan of a SELECT, INSERT, UPDATE, DELETE or MERGE.
+func Bind(env Env, node *pg.Node) (*plan.Statement, error) {
+	return run(env, func(b *binder) relation {
+		if !b.isWrite(node) {
+			b.statement.Command = "SELECT"
+		}
+		return b.knownOutputs(b.anyStatement(&scope{top: true}, node))
+	})
+}
+
+// A failure is the panic that fail raises.
+type failure struct{ err *pgerr.Error }
+
+func fail(err *pgerr.Error) { panic(failure{err}) }
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		fail(pgerr.From(err))
+	}
+	return value
+}
+
+// catch, when deferred, turns a failure into an error.
+func catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case failure:
+		*err = r.err
+	default:
+		panic(r)
+	}
+}
+
+func run(env Env, build func(*binder) relation) (statement *plan.Statement, err error) {
+	defer catch(&err)
+	b := &binder{env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{}}
+	b.Format, b.Params = env.Format, append(b.Params, env.Params...)
+	r := build(b)
+	for i, t := range b.Params {
+		if t == nil {
+			fail(pgerr.New(pgerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1))
+		}
+	}
+	statement = b.statement
+	statement.Query, statement.Params = *r.query(), b.Params
+	if !r.returnsNothing {
+		statement.Results = make([]plan.Result, len(r.columns))
+	}
+	for i, c := range r.columns {
+		statement.Results[i] = plan.Result{Name: c.name, Type: c.expr.Type, Modifier: c.expr.Modifier, Table: c.table, Column: c.id}
+	}
+	return statement, nil
+}
+
+func (b *binder) isWrite(node *pg.Node) bool { return node.GetSelectStmt() == nil }
+
+func (b *binder) anyStatement(outer *scope, node *pg.Node) relation {
+	switch n := node.Node.(type) {
+	case *pg.Node_SelectStmt:
+		return b.query(outer, n.SelectStmt)
+	case *pg.Node_InsertStmt:
+		return b.write("INSERT", outer, n.InsertStmt.WithClause, func(s *scope) relation { return b.insert(s, n.InsertStmt) })
+	case *pg.Node_UpdateStmt:
+		return b.write("UPDATE", outer, n.UpdateStmt.WithClause, func(s *scope) relation { return b.update(s, n.UpdateStmt) })
+	case *pg.Node_DeleteStmt:
+		return b.write("DELETE", outer, n.DeleteStmt.WithClause, func(s *scope) relation { return b.delete(s, n.DeleteStmt) })
+	case *pg.Node_MergeStmt:
+		return b.write("MERGE", outer, n.MergeStmt.WithClause, func(s *scope) relation { return b.merge(s, n.MergeStmt) })
+	}
+	fail(pgerr.Unsupported("%s in this place", NodeName(node)))
+	return relation{}
+}
+
+func (b *binder) write(command string, outer *scope, with *pg.WithClause, body func(*scope) relation) relation {
+	if b.statement.Command == "" {
+		b.statement.Command = command
+	}
+	b.statement.Changes, b.statement.Writes = true, true
+	return b.with(outer, with, body)
+}
+
+// use records that the statement needs a lock on a table.
+func (b *binder) use(table *catalog.Table, mode engine.LockMode) {
+	for i, u := range b.statement.Uses {
+		if u.Table == table {
+			b.statement.Uses[i].Mode = max(u.Mode, mode)
+			return
+		}
+	}
+	b.statement.Uses = append(b.statement.Uses, plan.Use{Table: table, Mode: mode})
+}
+
+// newColumn returns a reference to a new column that holds values like model's.
+func (b *binder) newColumn(qualifier, name string, model *plan.Expr) *plan.Expr {
+	ref := plan.NewColumn(b.statement.NewCol(plan.ColumnInfo{Qualifier: qualifier, Name: name, Type: model.Type}), model.Type)
+	ref.Modifier, ref.Fields, ref.Location = model.Modifier, model.Fields, model.Location
+	return ref
+}
+
+// ofType is a model for newColumn.
+func ofType(t *types.Type) *plan.Expr { return plan.NewConst(t, types.Null) }
+
+// NodeName names the kind of a parse node, for messages.
+func NodeName(node *pg.Node) string {
+	message := node.ProtoReflect()
+	field := message.WhichOneof(message.Descriptor().Oneofs().Get(0))
+	if field == nil {
+		return "an empty clause"
+	}
+	return strings.ToUpper(strings.ReplaceAll(strings.TrimSuffix(string(field.Name()), "_stmt"), "_", " "))
+}
+
+// Names returns the strings in a list of the parse tree.
+func Names(nodes []*pg.Node) []string {
+	names := make([]string, len(nodes))
+	for i, node := range nodes {
+		names[i] = node.GetString_().GetSval()
+	}
+	return names
+}

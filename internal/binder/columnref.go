@@ -1,0 +1,107 @@
+package binder
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// columnRef resolves a name such as a, t.a, s.t.a, t or t.*.
+func (b *binder) columnRef(s *scope, ref *pg.ColumnRef) column {
+	names := Names(ref.Fields)
+	last := len(names) - 1
+	switch {
+	case isStar(ref.Fields) && last == 0:
+		fail(pgerr.New(pgerr.SyntaxError, "* is not allowed here").At(ref.Location))
+	case isStar(ref.Fields):
+		return wholeRow(b.namedSource(s, names[:last], ref.Location))
+	case last > 0:
+		if c := b.namedSource(s, names[:last], ref.Location).column(names[last], ref.Location); c != nil {
+			return *c
+		}
+		fail(pgerr.New(pgerr.UndefinedColumn, "column %s.%s does not exist", names[last-1], names[last]).At(ref.Location))
+	}
+	for level := s; level != nil; level = level.outer {
+		if c := level.column(names[0], ref.Location); c != nil {
+			return *c
+		}
+	}
+	src := s.source("", names[0], ref.Location)
+	if src == nil {
+		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location))
+	}
+	return wholeRow(src)
+}
+
+func isStar(fields []*pg.Node) bool { return fields[len(fields)-1].GetAStar() != nil }
+
+func (b *binder) namedSource(s *scope, names []string, location int32) *source {
+	schema, name := b.splitName(names, location)
+	src := s.source(schema, name, location)
+	if src == nil {
+		fail(pgerr.New(pgerr.UndefinedTable, "missing FROM-clause entry for table \"%s\"", name).At(location))
+	}
+	return src
+}
+
+// splitName takes apart name, schema.name or database.schema.name.
+func (b *binder) splitName(names []string, location int32) (schema, name string) {
+	switch len(names) {
+	case 1:
+		return "", names[0]
+	case 2:
+		return names[0], names[1]
+	case 3:
+		if database := b.env.Path.Database(names[0]); database == nil || database.ID != b.env.Path.DatabaseID {
+			fail(pgerr.New(pgerr.FeatureNotSupported, "cross-database references are not implemented: %s", strings.Join(names, ".")).At(location))
+		}
+		return names[1], names[2]
+	}
+	fail(pgerr.New(pgerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(names, ".")).At(location))
+	return "", ""
+}
+
+// expandStar returns the columns of * or t.*.
+func (b *binder) expandStar(s *scope, ref *pg.ColumnRef) []column {
+	if len(ref.Fields) > 1 {
+		return b.namedSource(s, Names(ref.Fields[:len(ref.Fields)-1]), ref.Location).columns
+	}
+	if len(s.sources) == 0 {
+		fail(pgerr.New(pgerr.SyntaxError, "SELECT * with no tables specified is not valid").At(ref.Location))
+	}
+	return visibleColumns(s.sources)
+}
+
+// wholeRow returns a source's columns as one record, which is NULL where an outer join found no row.
+func wholeRow(src *source) column {
+	if src.scalar != nil {
+		return column{name: src.name, expr: src.scalar}
+	}
+	row := makeRow(src.columns)
+	if !src.nullable {
+		return column{name: src.name, expr: row}
+	}
+	missing := allNull(row.Args)
+	if src.row != nil {
+		missing = plan.NewIsNull(rowID(*src.row))
+	}
+	guarded := plan.New(plan.Case, row.Type, missing, ofType(row.Type), row)
+	guarded.Fields = row.Fields
+	return column{name: src.name, expr: guarded}
+}
+
+func rowID(row plan.TableRow) *plan.Expr { return plan.NewColumn(row.RowID(), types.TID.Type) }
+
+func systemColumn(row plan.TableRow, name string) *column {
+	switch name {
+	case "ctid":
+		return &column{name: name, expr: rowID(row)}
+	case "tableoid":
+		return &column{name: name, expr: plan.NewConst(types.OID.Type, types.NewInt(int64(row.Table.ID)))}
+	}
+	return nil
+}

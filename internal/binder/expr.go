@@ -1,0 +1,188 @@
+package binder
+
+import (
+	"math"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/internal/binder/typing"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+func (b *binder) expr(s *scope, node *pg.Node) *plan.Expr {
+	switch n := node.Node.(type) {
+	case *pg.Node_AConst:
+		return at(n.AConst.Location, b.literal(n.AConst))
+	case *pg.Node_ParamRef:
+		return at(n.ParamRef.Location, b.param(n.ParamRef))
+	case *pg.Node_ColumnRef:
+		return at(n.ColumnRef.Location, b.columnRef(s, n.ColumnRef).expr)
+	case *pg.Node_TypeCast:
+		return b.cast(s, n.TypeCast)
+	case *pg.Node_AExpr:
+		return at(n.AExpr.Location, b.operation(s, n.AExpr))
+	case *pg.Node_BoolExpr:
+		return at(n.BoolExpr.Location, b.logic(s, n.BoolExpr))
+	case *pg.Node_NullTest:
+		return at(n.NullTest.Location, b.nullTest(s, n.NullTest))
+	case *pg.Node_BooleanTest:
+		return at(n.BooleanTest.Location, b.booleanTest(s, n.BooleanTest))
+	case *pg.Node_CaseExpr:
+		return at(n.CaseExpr.Location, b.caseExpr(s, n.CaseExpr))
+	case *pg.Node_CoalesceExpr:
+		return at(n.CoalesceExpr.Location, b.unified(plan.Coalesce, "COALESCE", b.exprs(s.withoutSets("COALESCE"), n.CoalesceExpr.Args)))
+	case *pg.Node_MinMaxExpr:
+		return at(n.MinMaxExpr.Location, b.extreme(s, n.MinMaxExpr))
+	case *pg.Node_FuncCall:
+		return at(n.FuncCall.Location, b.call(s, n.FuncCall))
+	case *pg.Node_SqlvalueFunction:
+		return at(n.SqlvalueFunction.Location, b.sessionValue(n.SqlvalueFunction))
+	case *pg.Node_GroupingFunc:
+		return at(n.GroupingFunc.Location, b.grouping(s, n.GroupingFunc))
+	case *pg.Node_SubLink:
+		return at(n.SubLink.Location, b.subquery(s, n.SubLink))
+	case *pg.Node_AArrayExpr:
+		return at(n.AArrayExpr.Location, b.array(s, n.AArrayExpr, nil))
+	case *pg.Node_RowExpr:
+		return at(n.RowExpr.Location, b.row(s, n.RowExpr))
+	case *pg.Node_AIndirection:
+		return b.indirection(s, b.expr(s, n.AIndirection.Arg), n.AIndirection.Indirection)
+	case *pg.Node_CollateClause:
+		return b.collate(s, n.CollateClause)
+	case *pg.Node_SetToDefault:
+		fail(pgerr.New(pgerr.SyntaxError, "DEFAULT is not allowed in this context").At(n.SetToDefault.Location))
+	}
+	fail(pgerr.Unsupported("the expression %s", NodeName(node)))
+	return nil
+}
+
+func (b *binder) exprs(s *scope, nodes []*pg.Node) []*plan.Expr {
+	exprs := make([]*plan.Expr, len(nodes))
+	for i, node := range nodes {
+		exprs[i] = b.expr(s, node)
+	}
+	return exprs
+}
+
+// at returns a copy of e that errors will point to.
+func at(location int32, e *plan.Expr) *plan.Expr {
+	placed := *e
+	placed.Location = location
+	return &placed
+}
+
+func (b *binder) known(e *plan.Expr) *plan.Expr { return must(b.Known(e)) }
+
+// argument converts e to the one type that a construct such as WHERE or LIMIT takes.
+func (b *binder) argument(e *plan.Expr, t *types.Type, construct string) *plan.Expr {
+	if !typing.CanCoerce(e.Type, t, builtin.Assignment) {
+		fail(pgerr.New(pgerr.DatatypeMismatch, "argument of %s must be type %s, not type %s", construct, t, e.Type).At(e.Location))
+	}
+	return must(b.Coerce(e, t, types.NoModifier, builtin.Assignment))
+}
+
+// condition binds a boolean expression. Without a node it returns nil.
+func (b *binder) condition(s *scope, node *pg.Node, construct string) *plan.Expr {
+	if node == nil {
+		return nil
+	}
+	return b.argument(b.expr(s, node), types.Bool.Type, construct)
+}
+
+// shared gives body a stand-in for e that it may use many times.
+func (b *binder) shared(e *plan.Expr, body func(*plan.Expr) *plan.Expr) *plan.Expr {
+	if e.IsSmall() && !e.IsVolatile() {
+		return body(e)
+	}
+	b.lets++
+	subject := plan.New(plan.Subject, e.Type)
+	subject.N, subject.Modifier, subject.Fields = b.lets, e.Modifier, e.Fields
+	result := body(subject)
+	let := plan.New(plan.Let, result.Type, e, result)
+	let.N, let.Modifier, let.Fields = subject.N, result.Modifier, result.Fields
+	return let
+}
+
+func (b *binder) literal(n *pg.A_Const) *plan.Expr {
+	switch v := n.Val.(type) {
+	case *pg.A_Const_Ival:
+		return intConst(int(v.Ival.Ival))
+	case *pg.A_Const_Boolval:
+		return plan.NewBool(v.Boolval.Boolval)
+	case *pg.A_Const_Sval:
+		return plan.NewConst(types.Unknown.Type, types.NewString(v.Sval.Sval))
+	case *pg.A_Const_Fval:
+		for _, t := range []*types.Type{types.Int4.Type, types.Int8.Type} {
+			if value, err := t.Parse(b.Format, v.Fval.Fval); err == nil {
+				return plan.NewConst(t, value)
+			}
+		}
+		return b.typedLiteral(types.Numeric.Type, v.Fval.Fval, n.Location)
+	case *pg.A_Const_Bsval:
+		return b.typedLiteral(types.Bit.Type, v.Bsval.Bsval, n.Location)
+	}
+	return ofType(types.Unknown.Type)
+}
+
+func (b *binder) typedLiteral(t *types.Type, text string, location int32) *plan.Expr {
+	return must(b.Implicit(at(location, plan.NewConst(types.Unknown.Type, types.NewString(text))), t))
+}
+
+func intConst(n int) *plan.Expr { return plan.NewConst(types.Int4.Type, types.NewInt(int64(n))) }
+
+func (b *binder) param(n *pg.ParamRef) *plan.Expr {
+	number := int(n.Number)
+	if number < 1 || number > math.MaxUint16 || number > len(b.Params) && !b.env.MoreParams {
+		fail(pgerr.New(pgerr.UndefinedParameter, "there is no parameter $%d", number).At(n.Location))
+	}
+	for len(b.Params) < number {
+		b.Params = append(b.Params, nil)
+	}
+	e := plan.New(plan.Param, types.Unknown.Type)
+	if e.N = number - 1; b.Params[e.N] != nil {
+		e.Type = b.Params[e.N]
+	}
+	return e
+}
+
+func (b *binder) cast(s *scope, n *pg.TypeCast) *plan.Expr {
+	t, modifier := resolveType(n.TypeName)
+	if elements := n.Arg.GetAArrayExpr(); elements != nil && t.Elem != nil {
+		return b.explicit(b.array(s, elements, t), t, modifier, n.Location)
+	}
+	return b.explicit(b.expr(s, n.Arg), t, modifier, n.Location)
+}
+
+func (b *binder) explicit(e *plan.Expr, t *types.Type, modifier int32, location int32) *plan.Expr {
+	if !typing.CanCoerce(e.Type, t, builtin.Explicit) {
+		fail(pgerr.New(pgerr.CannotCoerce, "cannot cast type %s to %s", e.Type, t).At(location))
+	}
+	if e.Type == t && modifier == types.NoModifier && e.Modifier != modifier {
+		return plan.New(plan.Relabel, t, e)
+	}
+	return must(b.Coerce(e, t, modifier, builtin.Explicit))
+}
+
+// CheckCollation accepts the names of the one collation there is, which compares bytes.
+func CheckCollation(name []*pg.Node) error {
+	last := Names(name)[len(name)-1]
+	if !slices.Contains([]string{"default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8", "pg_c_utf8"}, last) {
+		return pgerr.New(pgerr.UndefinedObject, "collation \"%s\" for encoding \"UTF8\" does not exist", last)
+	}
+	return nil
+}
+
+func (b *binder) collate(s *scope, n *pg.CollateClause) *plan.Expr {
+	e := b.expr(s, n.Arg)
+	if err := CheckCollation(n.Collname); err != nil {
+		fail(pgerr.From(err).At(n.Location))
+	}
+	if t := e.Type; t.Category != types.StringCategory && !typing.IsUnknown(e) && (t.Elem == nil || t.Elem.Category != types.StringCategory) {
+		fail(pgerr.New(pgerr.DatatypeMismatch, "collations are not supported by type %s", t).At(n.Location))
+	}
+	return e
+}

@@ -1,0 +1,206 @@
+package binder
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+)
+
+// An insertion maps the values that a statement gives onto a table's columns.
+type insertion struct {
+	table     *catalog.Table
+	positions []int
+	listed    bool // the statement names the columns, so it must fill them all
+	override  pg.OverridingKind
+}
+
+func newInsertion(table *catalog.Table, columns []*pg.Node, override pg.OverridingKind) *insertion {
+	in := &insertion{table: table, listed: len(columns) > 0, override: override}
+	for _, node := range columns {
+		name, location := node.GetString_().GetSval(), int32(-1)
+		if target := node.GetResTarget(); target != nil {
+			if name, location = target.Name, target.Location; len(target.Indirection) > 0 {
+				fail(pgerr.Unsupported("inserting into a part of a column").At(location))
+			}
+		}
+		position := positionOf(table, name, location)
+		if slices.Contains(in.positions, position) {
+			fail(pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name).At(location))
+		}
+		in.positions = append(in.positions, position)
+	}
+	for position := 0; !in.listed && position < len(table.Columns); position++ {
+		in.positions = append(in.positions, position)
+	}
+	return in
+}
+
+// assignRow converts one row of given values, in place. A nil one asks for the default.
+func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
+	if len(row) > len(in.positions) {
+		fail(pgerr.New(pgerr.SyntaxError, "INSERT has more expressions than target columns"))
+	}
+	if in.listed && len(row) < len(in.positions) {
+		fail(pgerr.New(pgerr.SyntaxError, "INSERT has more target columns than expressions"))
+	}
+	for i, e := range row {
+		c := in.table.Columns[in.positions[i]]
+		isIdentity := c.Generated == catalog.IdentityAlways || c.Generated == catalog.IdentityByDefault
+		switch {
+		case e == nil, isIdentity && in.override == pg.OverridingKind_OVERRIDING_USER_VALUE:
+			row[i] = b.defaultOf(c)
+		case c.Generated == catalog.Stored, c.Generated == catalog.IdentityAlways && in.override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE:
+			fail(pgerr.New(pgerr.GeneratedAlways, "cannot insert a non-DEFAULT value into column \"%s\"", c.Name).
+				WithDetail("Column \"%s\" is generated always.", c.Name))
+		default:
+			row[i] = b.assign(e, c)
+		}
+	}
+	return row
+}
+
+// insertAction returns the action that inserts the given values, with defaults for the other columns.
+func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
+	values := make([]*plan.Expr, len(in.table.Columns))
+	for i, e := range given {
+		values[in.positions[i]] = e
+	}
+	for i, c := range in.table.Columns {
+		if values[i] == nil {
+			values[i] = b.defaultOf(c)
+		}
+	}
+	return plan.Action{Kind: plan.DoInsert, Values: values}
+}
+
+func (b *binder) insert(outer *scope, n *pg.InsertStmt) relation {
+	s := newBlock(outer)
+	write, target := b.target(s, n.Relation)
+	in := newInsertion(write.Table, n.Cols, n.Override)
+	var given []*plan.Expr
+	switch query := n.SelectStmt.GetSelectStmt(); {
+	case query == nil:
+		write.Input = plan.OneRow()
+	case len(query.ValuesLists) > 0 && query.WithClause == nil && query.SortClause == nil && query.LimitCount == nil && query.LimitOffset == nil:
+		write.Input, given = b.insertValues(s, in, query.ValuesLists)
+	default:
+		r := b.query(s, query)
+		write.Input, given = r.node, b.assignRow(in, r.exprs())
+	}
+	write.Unmatched = []plan.Action{b.insertAction(in, given)}
+	if n.OnConflictClause != nil {
+		write.Conflict = b.onConflict(s, target, n.OnConflictClause)
+	}
+	return b.returning(s.seeing(target), write, n.ReturningList)
+}
+
+// insertValues converts each value straight to its column's type, with no common type between rows.
+func (b *binder) insertValues(s *scope, in *insertion, lists []*pg.Node) (plan.Node, []*plan.Expr) {
+	node := &plan.Values{}
+	for _, list := range lists {
+		row := b.assignRow(in, b.valueRow(s.plain("VALUES"), list.GetList().Items))
+		if len(node.Rows) > 0 && len(row) != len(node.Rows[0]) {
+			fail(errValuesLength(row))
+		}
+		node.Rows = append(node.Rows, row)
+	}
+	if len(node.Rows) == 1 {
+		return plan.OneRow(), node.Rows[0]
+	}
+	refs := make([]*plan.Expr, len(node.Rows[0]))
+	for i, e := range node.Rows[0] {
+		refs[i] = b.newColumn("", in.table.Columns[in.positions[i]].Name, e)
+		node.Cols = append(node.Cols, refs[i].Col)
+	}
+	return node, refs
+}
+
+func (b *binder) valueRow(s *scope, items []*pg.Node) []*plan.Expr {
+	row := make([]*plan.Expr, len(items))
+	for i, item := range items {
+		row[i] = b.value(s, item)
+	}
+	return row
+}
+
+func (b *binder) onConflict(s *scope, target *source, n *pg.OnConflictClause) *plan.OnConflict {
+	table := target.row.Table
+	existing, excluded := b.own(s, b.tableSource(table, target.name)), b.own(s, b.tableSource(table, "excluded"))
+	conflict := &plan.OnConflict{Existing: *existing.row, Excluded: *excluded.row, Arbiters: b.arbiters(s, existing, n.Infer)}
+	if n.Action == pg.OnConflictAction_ONCONFLICT_UPDATE {
+		if n.Infer == nil {
+			fail(pgerr.New(pgerr.SyntaxError, "ON CONFLICT DO UPDATE requires inference specification or constraint name").At(n.Location))
+		}
+		s = s.seeing(existing, excluded)
+		action := b.updateAction(s, existing, n.TargetList)
+		action.Condition = b.condition(s.plain("WHERE"), n.WhereClause, "WHERE")
+		conflict.Actions = []plan.Action{action}
+	}
+	return conflict
+}
+
+// arbiters returns the unique indexes that ON CONFLICT names or describes.
+func (b *binder) arbiters(s *scope, src *source, n *pg.InferClause) (arbiters []*catalog.Index) {
+	table := src.row.Table
+	s = s.seeing(src).plain("index expression")
+	var keys []*plan.Expr
+	for _, item := range n.GetIndexElems() {
+		if element := item.GetIndexElem(); element.Expr != nil {
+			keys = append(keys, b.expr(s, element.Expr))
+		} else {
+			keys = append(keys, src.row.Ref(positionOf(table, element.Name, n.Location)))
+		}
+	}
+	where := b.condition(s, n.GetWhereClause(), "WHERE").Conjuncts()
+	for index := range b.env.Path.Indexes(table.ID) {
+		fits := n == nil || index.Name == n.Conname && index.Constraint != ""
+		if len(keys) > 0 {
+			bound := b.boundIndex(src, index)
+			fits = plan.Includes(keys, bound.Exprs) && plan.Includes(bound.Exprs, keys) && plan.Includes(where, bound.Where)
+		}
+		if fits && index.Unique {
+			arbiters = append(arbiters, index)
+		}
+	}
+	switch {
+	case len(arbiters) > 0 || n == nil:
+	case n.Conname != "":
+		fail(pgerr.New(pgerr.UndefinedObject, "constraint \"%s\" for table \"%s\" does not exist", n.Conname, table.Name))
+	default:
+		fail(pgerr.New(pgerr.InvalidColumnReference, "there is no unique or exclusion constraint matching the ON CONFLICT specification"))
+	}
+	return arbiters
+}
+
+// BindCopyFrom returns the plan of COPY FROM, and the columns that each row of its data holds.
+func BindCopyFrom(env Env, n *pg.CopyStmt) (statement *plan.Statement, columns []catalog.Column, err error) {
+	statement, err = run(env, func(b *binder) relation {
+		return b.write("COPY", &scope{top: true}, nil, func(outer *scope) relation {
+			s := newBlock(outer)
+			write, _ := b.target(s, n.Relation)
+			in := newInsertion(write.Table, n.Attlist, pg.OverridingKind_OVERRIDING_SYSTEM_VALUE)
+			in.positions = slices.DeleteFunc(in.positions, func(position int) bool {
+				c := write.Table.Columns[position]
+				if c.Generated == catalog.Stored && in.listed {
+					fail(pgerr.New(pgerr.InvalidColumnReference, "column \"%s\" is a generated column", c.Name))
+				}
+				return c.Generated == catalog.Stored
+			})
+			read := &source{name: write.Table.Name}
+			for _, position := range in.positions {
+				c := write.Table.Columns[position]
+				columns = append(columns, c)
+				read.columns = append(read.columns, column{name: c.Name, expr: b.newColumn(read.name, c.Name, write.Ref(position))})
+			}
+			where := s.seeing(read).in(clause{name: "COPY FROM WHERE conditions", noQueries: true})
+			write.Input = filtered(&plan.CopySource{Cols: colsOf(read.columns)}, b.condition(where, n.WhereClause, "WHERE"))
+			write.Unmatched = []plan.Action{b.insertAction(in, relation{columns: read.columns}.exprs())}
+			return relation{node: write, returnsNothing: true}
+		})
+	})
+	return statement, columns, err
+}

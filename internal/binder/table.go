@@ -1,0 +1,141 @@
+package binder
+
+import (
+	"cmp"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+// namedRelation binds a name in FROM: a WITH query, a virtual table, a view or a table.
+func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
+	alias := cmp.Or(n.Alias.GetAliasname(), n.Relname)
+	var node plan.Node
+	var src *source
+	if c := s.cte(n); c != nil {
+		node, src = b.cteScan(c, alias, n.Location)
+	} else if virtual := pgcatalog.Find(n.Schemaname, n.Relname); virtual != nil {
+		node, src = b.virtualScan(virtual, alias)
+	} else if table := b.table(n, engine.AccessShare); table.IsView() {
+		node, src = b.view(table, alias)
+	} else {
+		src = b.tableSource(table, alias)
+		node = b.scan(src)
+	}
+	src.name = n.Relname
+	return node, b.aliased(src, n.Alias)
+}
+
+// table looks up a table or view, which the statement will lock in mode.
+func (b *binder) table(n *pg.RangeVar, mode engine.LockMode) *catalog.Table {
+	if n.Catalogname != "" {
+		b.splitName([]string{n.Catalogname, n.Schemaname, n.Relname}, n.Location)
+	}
+	object, err := b.env.Path.Lookup(n.Schemaname, n.Relname)
+	if err != nil {
+		fail(pgerr.From(err).At(n.Location))
+	}
+	table, ok := object.(*catalog.Table)
+	if !ok {
+		fail(pgerr.New(pgerr.WrongObjectType, "\"%s\" is not a table or view", n.Relname).At(n.Location))
+	}
+	b.use(table, mode)
+	return table
+}
+
+// tableSource makes the columns for one row of a table.
+func (b *binder) tableSource(table *catalog.Table, alias string) *source {
+	row := plan.TableRow{Table: table}
+	src := &source{name: alias, row: &row}
+	if schema := b.env.Path.Object(table.Parent); schema != nil && alias == table.Name {
+		src.schema = schema.Head().Name
+	}
+	for _, c := range table.Columns {
+		b.statement.NewCol(plan.ColumnInfo{Qualifier: alias, Name: c.Name, Type: c.DataType()})
+	}
+	row.First = b.statement.NewCol(plan.ColumnInfo{Qualifier: alias, Name: "ctid", Type: types.TID.Type}) - plan.Col(len(table.Columns))
+	for i, c := range table.Columns {
+		src.columns = append(src.columns, column{name: c.Name, expr: row.Ref(i), table: table.ID, id: c.ID})
+	}
+	for index := range b.env.Path.Indexes(table.ID) {
+		if index.Constraint == catalog.PrimaryKey {
+			src.primaryKey = index.Keys
+		}
+	}
+	src.locks = []plan.TableRow{row}
+	return src
+}
+
+func (b *binder) scan(src *source) *plan.Scan {
+	scan := &plan.Scan{TableRow: *src.row, Alias: src.name}
+	for index := range b.env.Path.Indexes(src.row.Table.ID) {
+		scan.Indexes = append(scan.Indexes, b.boundIndex(src, index))
+	}
+	return scan
+}
+
+func (b *binder) boundIndex(src *source, index *catalog.Index) *plan.Index {
+	bound := &plan.Index{Index: index}
+	for _, key := range index.Keys {
+		if key.Expr != "" {
+			bound.Exprs = append(bound.Exprs, b.known(b.storedExpr(src, key.Expr)))
+		} else {
+			bound.Exprs = append(bound.Exprs, src.row.Ref(src.row.Table.Position(key.Column)))
+		}
+	}
+	if index.Predicate != "" {
+		bound.Where = b.argument(b.storedExpr(src, index.Predicate), types.Bool.Type, "WHERE").Conjuncts()
+	}
+	return bound
+}
+
+func (b *binder) virtualScan(table *pgcatalog.Table, alias string) (plan.Node, *source) {
+	src := &source{schema: table.Schema}
+	for _, f := range table.Columns {
+		src.columns = append(src.columns, column{name: f.Name, expr: b.newColumn(alias, f.Name, ofType(f.Type))})
+	}
+	return &plan.VirtualScan{Table: table, Alias: alias, Cols: colsOf(src.columns)}, src
+}
+
+func (b *binder) view(view *catalog.Table, alias string) (plan.Node, *source) {
+	if slices.Contains(b.views, view.ID) {
+		fail(pgerr.New(pgerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation \"%s\"", view.Name))
+	}
+	outerViews, outerPath := b.views, b.env.Path.Names
+	b.views, b.env.Path.Names = append(b.views, view.ID), view.SearchPath
+	defer func() { b.views, b.env.Path.Names = outerViews, outerPath }()
+	defer withoutPosition()
+	r := b.knownOutputs(b.query(&scope{}, must(parser.Parse(view.Query))[0].Node.GetSelectStmt()))
+	for i, c := range view.Columns {
+		r.columns[i] = column{name: c.Name, expr: r.columns[i].expr, table: view.ID, id: c.ID}
+	}
+	r = b.stored(alias, r)
+	return r.node, &source{schema: b.env.Path.Object(view.Parent).Head().Name, columns: r.columns, locks: lockableRows(r.node)}
+}
+
+// withoutPosition, when deferred, keeps an error in stored SQL from pointing into the statement.
+func withoutPosition() {
+	if r := recover(); r != nil {
+		if f, ok := r.(failure); ok {
+			f.err.Offset = 0
+		}
+		panic(r)
+	}
+}
+
+// RelationName returns a relation's name as SQL, with its schema if the search path would not find it.
+func RelationName(path catalog.Path, relation catalog.Object) string {
+	head := relation.Head()
+	if found := path.Find("", head.Name); found != nil && found.Head().ID == head.ID {
+		return parser.QuoteIdentifier(head.Name)
+	}
+	return parser.QuoteIdentifier(path.Object(head.Parent).Head().Name) + "." + parser.QuoteIdentifier(head.Name)
+}

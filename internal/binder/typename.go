@@ -1,0 +1,72 @@
+package binder
+
+import (
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// ResolveType returns the type and modifier that a type name in a statement means.
+func ResolveType(_ Env, name *pg.TypeName) (t *types.Type, modifier int32, err error) {
+	defer catch(&err)
+	t, modifier = resolveType(name)
+	return t, modifier, nil
+}
+
+func resolveType(name *pg.TypeName) (*types.Type, int32) {
+	if name.PctType || name.Setof {
+		fail(pgerr.Unsupported("%%TYPE or SETOF in this place").At(name.Location))
+	}
+	names := Names(name.Names)
+	t := types.ByName(names[len(names)-1])
+	if t == nil || len(names) > 1 && !holdsBuiltins(names[len(names)-2], t.Extension) {
+		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(names, ".")).At(name.Location))
+	}
+	modifier := resolveModifier(t, name)
+	if len(name.ArrayBounds) == 0 {
+		return t, modifier
+	}
+	if t.Array == nil {
+		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s[]\" does not exist", t).At(name.Location))
+	}
+	return t.Array, modifier
+}
+
+// holdsBuiltins reports whether a schema has what belongs to an extension, or to none.
+func holdsBuiltins(schema, extension string) bool {
+	if extension != "" {
+		return schema == "public"
+	}
+	return schema == "pg_catalog"
+}
+
+func resolveModifier(t *types.Type, name *pg.TypeName) int32 {
+	if len(name.Typmods) == 0 {
+		return types.NoModifier
+	}
+	if t.Modifier == nil {
+		fail(pgerr.New(pgerr.SyntaxError, "type modifier is not allowed for type \"%s\"", t.Name).At(name.Location))
+	}
+	args := make([]string, len(name.Typmods))
+	for i, arg := range name.Typmods {
+		switch constant := arg.GetAConst(); {
+		case constant.GetIval() != nil:
+			args[i] = strconv.Itoa(int(constant.GetIval().Ival))
+		case constant != nil:
+			args[i] = constant.GetSval().GetSval() + constant.GetFval().GetFval()
+		case len(arg.GetColumnRef().GetFields()) == 1:
+			args[i] = Names(arg.GetColumnRef().Fields)[0]
+		default:
+			fail(pgerr.New(pgerr.SyntaxError, "type modifiers must be simple constants or identifiers").At(name.Location))
+		}
+	}
+	modifier, err := t.Modifier.Parse(args)
+	if err != nil {
+		fail(pgerr.From(err).At(name.Location))
+	}
+	return modifier
+}

@@ -1,0 +1,154 @@
+package binder
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+)
+
+// A change is the part that UPDATE and DELETE share: the rows to change and the names around them.
+type change struct {
+	write       *plan.Write
+	old         *source
+	before, end *scope // of the expressions that see the row before the change, and of RETURNING
+}
+
+func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, where *pg.Node) change {
+	s := newBlock(outer)
+	write, written := b.target(s, table)
+	old := b.own(s, b.tableSource(write.Table, written.name))
+	write.Old, write.Input = *old.row, b.scan(old)
+	var from fromItem
+	if len(others) > 0 {
+		from = b.from(s, others)
+		write.Input = &plan.Join{Left: write.Input, Right: from.node}
+	}
+	c := change{write, old, s.seeing(joinSources([]*source{old}, from.sources)...), s.seeing(joinSources([]*source{written}, from.sources)...)}
+	write.Input = filtered(write.Input, b.condition(c.before.plain("WHERE"), where, "WHERE"))
+	// It is bound again because the planner may take the first one apart.
+	write.Recheck = b.condition(c.before.plain("WHERE"), where, "WHERE")
+	return c
+}
+
+func (b *binder) update(outer *scope, n *pg.UpdateStmt) relation {
+	c := b.change(outer, n.Relation, n.FromClause, n.WhereClause)
+	r := b.returning(c.end, c.write, n.ReturningList)
+	c.write.Matched = []plan.Action{b.updateAction(c.before, c.old, n.TargetList)}
+	return r
+}
+
+func (b *binder) delete(outer *scope, n *pg.DeleteStmt) relation {
+	c := b.change(outer, n.Relation, n.UsingClause, n.WhereClause)
+	c.write.Matched = []plan.Action{{Kind: plan.DoDelete}}
+	return b.returning(c.end, c.write, n.ReturningList)
+}
+
+// updateAction binds the assignments of a SET to the row in old.
+func (b *binder) updateAction(s *scope, old *source, assignments []*pg.Node) plan.Action {
+	s = s.plain("UPDATE")
+	table := old.row.Table
+	values := make([]*plan.Expr, len(table.Columns))
+	for _, node := range assignments {
+		target := node.GetResTarget()
+		position := positionOf(table, target.Name, target.Location)
+		c := table.Columns[position]
+		var e *plan.Expr
+		if multiple := target.Val.GetMultiAssignRef(); multiple != nil {
+			e = b.oneOfSeveral(s, multiple)
+		} else {
+			e = b.value(s, target.Val)
+		}
+		switch {
+		case e != nil && (c.Generated == catalog.Stored || c.Generated == catalog.IdentityAlways):
+			fail(pgerr.New(pgerr.GeneratedAlways, "column \"%s\" can only be updated to DEFAULT", c.Name))
+		case len(target.Indirection) > 0:
+			if values[position] == nil {
+				values[position] = old.row.Ref(position)
+			}
+			e = b.withElement(s, values[position], target, e, c)
+		case values[position] != nil:
+			fail(pgerr.New(pgerr.SyntaxError, "multiple assignments to same column \"%s\"", c.Name))
+		case e == nil:
+			e = b.defaultOf(c)
+		}
+		values[position] = b.assign(e, c)
+	}
+	return plan.Action{Kind: plan.DoUpdate, Values: values}
+}
+
+// oneOfSeveral binds one column's part of SET (a, b) = ....
+func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
+	checkCount := func(count int, location int32) {
+		if count != int(n.Ncolumns) {
+			fail(pgerr.New(pgerr.SyntaxError, "number of columns does not match number of values").At(location))
+		}
+	}
+	if row := n.Source.GetRowExpr(); row != nil {
+		var values []*plan.Expr
+		for _, arg := range row.Args {
+			if arg.GetSetToDefault() != nil {
+				values = append(values, nil)
+			} else {
+				values = append(values, relation{columns: b.expandItem(s, arg)}.exprs()...)
+			}
+		}
+		checkCount(len(values), row.Location)
+		return values[n.Colno-1]
+	}
+	link := n.Source.GetSubLink()
+	if link.GetSubLinkType() != pg.SubLinkType_EXPR_SUBLINK {
+		fail(pgerr.New(pgerr.FeatureNotSupported, "source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression"))
+	}
+	r := b.subselect(s, link)
+	checkCount(len(r.columns), link.Location)
+	return scalarQuery(r.node, r.columns[n.Colno-1].expr)
+}
+
+// withElement binds SET column[i] = value.
+func (b *binder) withElement(s *scope, array *plan.Expr, target *pg.ResTarget, value *plan.Expr, c catalog.Column) *plan.Expr {
+	indices := leadingIndices(target.Indirection)
+	if value == nil || array.Type.Elem == nil || len(target.Indirection) != 1 || len(indices) != 1 || indices[0].IsSlice {
+		fail(pgerr.Unsupported("assigning to any part of a column but one element of an array").At(target.Location))
+	}
+	c.TypeOID = array.Type.Elem.OID
+	return plan.New(plan.SetElement, array.Type, array, b.index(s, indices[0].Uidx, 0), b.assign(value, c))
+}
+
+func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
+	s := newBlock(outer)
+	write, written := b.target(s, n.Relation)
+	old := b.own(s, b.tableSource(write.Table, written.name))
+	from := b.fromItem(s, n.SourceRelation)
+	both := s.seeing(joinSources([]*source{old}, from.sources)...)
+	on := func() *plan.Expr { return b.condition(both.plain("JOIN conditions"), n.JoinCondition, "JOIN/ON") }
+	join := &plan.Join{Left: from.node, Right: b.scan(old), Conditions: on().Conjuncts()}
+	write.Input, write.Old, write.Recheck, write.Once = join, *old.row, on(), true
+	for _, node := range n.MergeWhenClauses {
+		when := node.GetMergeWhenClause()
+		actions, visible := &write.Matched, both
+		if !when.Matched {
+			actions, visible, join.Kind = &write.Unmatched, s.seeing(from.sources...), plan.Left
+		}
+		if slices.ContainsFunc(*actions, func(a plan.Action) bool { return a.Condition == nil }) {
+			fail(pgerr.New(pgerr.SyntaxError, "unreachable WHEN clause specified after unconditional WHEN clause"))
+		}
+		condition := b.condition(visible.plain("MERGE WHEN conditions"), when.Condition, "WHEN")
+		var action plan.Action
+		switch when.CommandType {
+		case pg.CmdType_CMD_UPDATE:
+			action = b.updateAction(visible, old, when.TargetList)
+		case pg.CmdType_CMD_DELETE:
+			action.Kind = plan.DoDelete
+		case pg.CmdType_CMD_INSERT:
+			in := newInsertion(write.Table, when.TargetList, when.Override)
+			action = b.insertAction(in, b.assignRow(in, b.valueRow(visible.plain("VALUES"), when.Values)))
+		}
+		action.Condition = condition
+		*actions = append(*actions, action)
+	}
+	return relation{node: write, returnsNothing: true}
+}

@@ -1,0 +1,116 @@
+// Package system declares the functions that reach the session and the schema.
+package system
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/internal/version"
+)
+
+func stable(name, doc string, impl builtin.Impl) *builtin.Func {
+	return builtin.Declare(builtin.Func{Name: name, Doc: doc, Volatility: builtin.Stable, Impl: impl})
+}
+
+func volatile(name, doc string, impl builtin.Impl) *builtin.Func {
+	return builtin.Declare(builtin.Func{Name: name, Doc: doc, Volatility: builtin.Volatile, Impl: impl})
+}
+
+func signature(body func(*builtin.Call, types.Row) (types.Value, error), result *types.Type, args ...*types.Type) builtin.Impl {
+	return builtin.Impl{Args: args, Result: result, Scalar: body}
+}
+
+var (
+	_ = stable("version", "The versions of PostgreSQL that cgsql stands in for, and of cgsql.", builtin.Strict0(types.Text, serverVersion))
+	_ = stable("current_database", "The name of the session's database.", builtin.Strict0(types.Name, currentDatabase))
+	_ = stable("current_user", "The name of the session's user.", builtin.Strict0(types.Name, currentUser))
+	_ = stable("session_user", "The name of the user who connected.", builtin.Strict0(types.Name, currentUser))
+	_ = stable("pg_backend_pid", "The number of the session.", builtin.Strict0(types.Int4, processID))
+	_ = stable("current_schema", "The first schema of the search path that exists.", signature(currentSchema, types.Name.Type))
+	_ = stable("current_schemas", "The schemas of the search path that exist, with or without the implicit one.",
+		builtin.Strict1(types.Bool, types.ArrayOf(types.Name), currentSchemas))
+	_ = stable("current_setting", "A setting's value.", builtin.Strict1(types.Text, types.Text, setting))
+	_ = stable("current_setting", "A setting's value, or NULL if there is none and that is allowed.",
+		builtin.Strict2(types.Text, types.Bool, types.Raw(types.Text.Type), optionalSetting))
+	_ = volatile("set_config", "Changes a setting, for the transaction alone or not, and returns its value.",
+		signature(setConfig, types.Text.Type, types.Text.Type, types.Text.Type, types.Bool.Type))
+	_ = volatile("pg_sleep", "Waits for some seconds.", builtin.Strict1(types.Float8, types.Void, sleep))
+)
+
+func serverVersion(*builtin.Call) (string, error) {
+	return fmt.Sprintf("PostgreSQL %s (cgsql %s) on %s-%s, 64-bit", version.PostgreSQL, version.String(), runtime.GOARCH, runtime.GOOS), nil
+}
+
+func currentDatabase(c *builtin.Call) (string, error) { return c.Session.Identity().Database, nil }
+func currentUser(c *builtin.Call) (string, error)     { return c.Session.Identity().User, nil }
+func processID(c *builtin.Call) (int64, error)        { return int64(c.Session.Identity().ProcessID), nil }
+
+func currentSchema(c *builtin.Call, _ types.Row) (types.Value, error) {
+	schemas, err := currentSchemas(c, false)
+	if len(schemas.Elems) == 0 {
+		return types.Null, err
+	}
+	return schemas.Elems[0], err
+}
+
+func currentSchemas(c *builtin.Call, implicit bool) (*types.Array, error) {
+	const system = "pg_catalog"
+	path := c.Session.Path()
+	var names []string
+	if implicit && !slices.Contains(path.Names, system) {
+		names = append(names, system)
+	}
+	for _, name := range path.Names {
+		if (name == system || path.Schema(path.DatabaseID, name) != nil) && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	values := make([]types.Value, len(names))
+	for i, name := range names {
+		values[i] = types.NewString(name)
+	}
+	return types.NewList(values), nil
+}
+
+func setting(c *builtin.Call, name string) (string, error) { return c.Session.Setting(name) }
+
+func optionalSetting(c *builtin.Call, name string, missingOK bool) (types.Value, error) {
+	value, err := c.Session.Setting(name)
+	if missingOK && pgerr.Is(err, pgerr.UndefinedObject) {
+		return types.Null, nil
+	}
+	return types.NewString(value), err
+}
+
+func setConfig(c *builtin.Call, args types.Row) (types.Value, error) {
+	if args[0].IsNull() {
+		return types.Null, pgerr.New(pgerr.NullValueNotAllowed, "SET requires parameter name")
+	}
+	var value *string
+	if !args[1].IsNull() {
+		value = new(args[1].Str())
+	}
+	if err := c.Session.SetSetting(args[0].Str(), value, args[2].Bool()); err != nil {
+		return types.Null, err
+	}
+	return optionalSetting(c, args[0].Str(), false)
+}
+
+func sleep(c *builtin.Call, seconds float64) (string, error) {
+	if math.IsNaN(seconds) {
+		return "", nil
+	}
+	const longest = 1e9
+	select {
+	case <-time.After(time.Duration(max(0, min(seconds, longest)) * float64(time.Second))):
+		return "", nil
+	case <-c.Context.Done():
+		return "", c.Context.Err()
+	}
+}

@@ -1,0 +1,124 @@
+package ddl
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+var cLocales = []string{"c", "posix", "c.utf-8", "c.utf8"}
+
+// databaseOptions lists, in lower case, the values of CREATE DATABASE's options that describe every database of cgsql.
+var databaseOptions = map[string][]string{
+	"template": {"template0", "template1"}, "encoding": {"utf8", "utf-8", "unicode"}, "owner": {"postgres"},
+	"locale": cLocales, "lc_collate": cLocales, "lc_ctype": cLocales, "locale_provider": {"libc"},
+	"tablespace": {"pg_default"}, "connection_limit": {"-1"}, "is_template": {"false"}, "allow_connections": {"true"},
+}
+
+func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
+	if err := c.alone("CREATE DATABASE"); err != nil {
+		return err
+	}
+	for _, node := range n.Options {
+		option := node.GetDefElem()
+		if value := parser.OptionText(option); option.Arg != nil && !slices.Contains(databaseOptions[option.Defname], strings.ToLower(value)) {
+			return pgerr.Unsupported("CREATE DATABASE with %s %s", strings.ToUpper(option.Defname), value).At(option.Location)
+		}
+	}
+	if err := c.Txn.LockName(c.Context, 0, n.Dbname); err != nil {
+		return err
+	}
+	if c.Txn.Catalog().Database(n.Dbname) != nil {
+		return pgerr.New(pgerr.DuplicateDatabase, "database \"%s\" already exists", n.Dbname)
+	}
+	database := &catalog.Database{Header: catalog.Header{ID: c.Txn.NewID(), Name: n.Dbname}}
+	c.Txn.Put(database)
+	c.Txn.Put(&catalog.Schema{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database.ID, Name: "public"}})
+	return nil
+}
+
+func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
+	if err := c.alone("DROP DATABASE"); err != nil {
+		return err
+	}
+	if err := c.Txn.LockName(c.Context, 0, n.Dbname); err != nil {
+		return err
+	}
+	database := c.Txn.Catalog().Database(n.Dbname)
+	switch {
+	case database == nil:
+		return c.skipOr(n.MissingOk, pgerr.New(pgerr.InvalidCatalogName, "database \"%s\" does not exist", n.Dbname))
+	case database.ID == c.path().DatabaseID:
+		return pgerr.New(pgerr.ObjectInUse, "cannot drop the currently open database")
+	}
+	if err := c.awaitDeparture(database, len(n.Options) > 0); err != nil {
+		return err
+	}
+	return c.drop([]catalog.Object{database}, true)
+}
+
+// awaitDeparture gives the sessions of a database a moment to end: a client may have closed its connection just now.
+func (c *Context) awaitDeparture(database *catalog.Database, force bool) error {
+	const patience, interval = 5 * time.Second, 5 * time.Millisecond
+	for start := time.Now(); c.SessionsIn(database.ID) > 0; time.Sleep(interval) {
+		switch {
+		case c.Context.Err() != nil:
+			return c.Context.Err()
+		case time.Since(start) < patience:
+		case force:
+			return pgerr.Unsupported("ending other sessions with DROP DATABASE (FORCE)")
+		default:
+			return pgerr.New(pgerr.ObjectInUse, "database \"%s\" is being accessed by other users", database.Name)
+		}
+	}
+	return nil
+}
+
+func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
+	switch {
+	case n.Authrole != nil || len(n.SchemaElts) > 0:
+		return pgerr.Unsupported("CREATE SCHEMA with an owner or with elements")
+	case strings.HasPrefix(n.Schemaname, "pg_") || n.Schemaname == "information_schema":
+		return pgerr.New(pgerr.ReservedName, "unacceptable schema name \"%s\"", n.Schemaname).WithDetail("It is reserved for a system schema.")
+	}
+	database := c.path().DatabaseID
+	if err := c.Txn.LockName(c.Context, database, n.Schemaname); err != nil {
+		return err
+	}
+	if c.Txn.Catalog().Schema(database, n.Schemaname) != nil {
+		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateSchema, "schema \"%s\" already exists", n.Schemaname))
+	}
+	c.Txn.Put(&catalog.Schema{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Schemaname}})
+	return nil
+}
+
+// extensions gives the version of each extension whose SQL is built in.
+var extensions = map[string]string{"vector": "0.8.0", "postgis": "3.5.2"}
+
+func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
+	version, ok := extensions[n.Extname]
+	if !ok {
+		return pgerr.Unsupported("the extension \"%s\"", n.Extname)
+	}
+	for _, node := range n.Options {
+		switch option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); {
+		case option.Defname == "schema" && value != "public", option.Defname == "new_version" && value != version:
+			return pgerr.Unsupported("the extension \"%s\" anywhere but in schema public, at version %s,", n.Extname, version).At(option.Location)
+		}
+	}
+	database := c.path().DatabaseID
+	if err := c.Txn.LockName(c.Context, database, n.Extname); err != nil {
+		return err
+	}
+	if c.Txn.Catalog().Extension(database, n.Extname) != nil {
+		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateObject, "extension \"%s\" already exists", n.Extname))
+	}
+	c.Txn.Put(&catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname}, Version: version})
+	return nil
+}

@@ -1,0 +1,181 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+)
+
+const maxIndexKeys = 32
+
+func (c *Context) createIndex(n *pg.IndexStmt) error {
+	if n.Concurrent {
+		if err := c.alone("CREATE INDEX CONCURRENTLY"); err != nil {
+			return err
+		}
+	}
+	table, err := c.lockStored(n.Relation, engine.Share)
+	if err != nil {
+		return err
+	}
+	if len(n.IndexParams) > maxIndexKeys {
+		return pgerr.New(pgerr.TooManyColumns, "cannot use more than %d columns in an index", maxIndexKeys)
+	}
+	index := &catalog.Index{Method: catalog.Method(n.AccessMethod), Unique: n.Unique, NullsNotDistinct: n.NullsNotDistinct}
+	switch index.Method {
+	case catalog.Ordered:
+		err = c.defineOrdered(table, index, n)
+	case catalog.CubeGraph:
+		err = c.defineCubeGraph(table, index, n)
+	default:
+		err = errMethod(n.AccessMethod)
+	}
+	if err != nil {
+		return err
+	}
+	if err := checkIncluded(table, elementNames(n.IndexIncludingParams)); err != nil {
+		return err
+	}
+	if err := checkStorageHints(n.Options, "", n.TableSpace); err != nil {
+		return err
+	}
+	if n.WhereClause != nil {
+		if index.Predicate, _, err = c.indexExpr(table, asCondition(n.WhereClause, "index predicates")); err != nil {
+			return err
+		}
+	}
+	name := cmp.Or(n.Idxname, c.relationName(table, elementNames(slices.Concat(n.IndexParams, n.IndexIncludingParams)), "idx"))
+	return c.addIndex(table, index, name, n.IfNotExists)
+}
+
+func errMethod(method string) error {
+	if slices.Contains([]string{"hash", "gin", "gist", "spgist", "brin", "hnsw", "ivfflat"}, method) {
+		return pgerr.Unsupported("the index method %s", method).WithHint("The methods are btree and cubegraph.")
+	}
+	return pgerr.New(pgerr.UndefinedObject, "access method \"%s\" does not exist", method)
+}
+
+// addIndex names an index, puts it in the catalog and fills it.
+func (c *Context) addIndex(table *catalog.Table, index *catalog.Index, name string, ifNotExists bool) (err error) {
+	if index.Header, err = c.claim(table.Parent, name, ifNotExists); index.ID == 0 {
+		return err
+	}
+	index.Table = table.ID
+	return c.rebuild(index)
+}
+
+// rebuild gives an index new storage, and fills that.
+func (c *Context) rebuild(index *catalog.Index) error {
+	fresh := *index
+	fresh.Storage = c.Txn.NewID()
+	c.Txn.Put(&fresh)
+	return c.Txn.BuildIndex(c.Context, &fresh)
+}
+
+func elementNames(elements []*pg.Node) []string {
+	names := make([]string, len(elements))
+	for i, node := range elements {
+		element := node.GetIndexElem()
+		if names[i] = element.Name; element.Expr != nil {
+			names[i] = strings.Replace(binder.ColumnName(element.Expr), "?column?", "expr", 1)
+		}
+	}
+	return names
+}
+
+// checkIncluded checks the columns of INCLUDE, a storage hint: they are read from the table.
+func checkIncluded(table *catalog.Table, names []string) error {
+	for _, name := range names {
+		if table.Find(name) < 0 {
+			return errNoColumn(name)
+		}
+	}
+	return nil
+}
+
+func errNoColumn(name string) error {
+	return pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", name)
+}
+
+func (c *Context) indexExpr(table *catalog.Table, scalar binder.Scalar) (string, *plan.Expr, error) {
+	text, e, err := c.storedExpr(table, scalar)
+	if err == nil && !isImmutable(e) {
+		err = pgerr.New(pgerr.InvalidObjectDefinition, "functions in %s must be marked IMMUTABLE", scalar.Place)
+	}
+	return text, e, err
+}
+
+// key returns the column or expression of one element of an index.
+func (c *Context) key(table *catalog.Table, element *pg.IndexElem) (catalog.Key, error) {
+	if len(element.Collation) > 0 {
+		if err := binder.CheckCollation(element.Collation); err != nil {
+			return catalog.Key{}, err
+		}
+	}
+	if element.Expr == nil {
+		position := table.Find(element.Name)
+		if position < 0 {
+			return catalog.Key{}, errNoColumn(element.Name)
+		}
+		return catalog.Key{Column: table.Columns[position].ID, Type: table.Columns[position].Type}, nil
+	}
+	text, e, err := c.indexExpr(table, binder.Scalar{Node: element.Expr, Place: "index expressions"})
+	switch {
+	case err != nil:
+		return catalog.Key{}, err
+	case e.Op == plan.Column && len(columnsRead(table, e)) == 1:
+		return c.key(table, &pg.IndexElem{Name: columnsRead(table, e)[0].Name})
+	}
+	return catalog.Key{Expr: text, Type: catalog.Type{TypeOID: e.Type.OID, Modifier: e.Modifier}}, nil
+}
+
+func operatorClass(element *pg.IndexElem) string {
+	if len(element.Opclass) == 0 {
+		return ""
+	}
+	return binder.Names(element.Opclass)[len(element.Opclass)-1]
+}
+
+func errOperatorClass(class string, method catalog.Method) *pgerr.Error {
+	return pgerr.New(pgerr.UndefinedObject, "operator class \"%s\" does not exist for access method \"%s\"", class, method)
+}
+
+func errNoDefaultClass(key catalog.Key, method catalog.Method) *pgerr.Error {
+	return pgerr.New(pgerr.UndefinedObject, "data type %s has no default operator class for access method \"%s\"", key.DataType(), method)
+}
+
+func (c *Context) defineOrdered(table *catalog.Table, index *catalog.Index, n *pg.IndexStmt) error {
+	for _, node := range n.IndexParams {
+		key, err := c.orderedKey(table, node.GetIndexElem())
+		if err != nil {
+			return err
+		}
+		index.Keys = append(index.Keys, key)
+	}
+	return nil
+}
+
+func (c *Context) orderedKey(table *catalog.Table, element *pg.IndexElem) (catalog.Key, error) {
+	key, err := c.key(table, element)
+	if err != nil {
+		return key, err
+	}
+	if key.DataType().AppendKey == nil {
+		return key, errNoDefaultClass(key, catalog.Ordered)
+	}
+	// Text compares by bytes, so a class for patterns orders as the default one does.
+	if class := operatorClass(element); class != "" && class != key.DataType().Name+"_ops" && class != "text_ops" && !strings.HasSuffix(class, "_pattern_ops") {
+		return key, errOperatorClass(class, catalog.Ordered)
+	}
+	key.Descending = element.Ordering == pg.SortByDir_SORTBY_DESC
+	key.NullsFirst = element.NullsOrdering == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Descending && element.NullsOrdering != pg.SortByNulls_SORTBY_NULLS_LAST
+	return key, nil
+}

@@ -1,0 +1,54 @@
+package plan
+
+import (
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// A Statement is the plan of a whole query or write.
+type Statement struct {
+	Query
+	// Command is the start of the command tag: SELECT, INSERT, UPDATE, DELETE, MERGE or COPY.
+	Command string
+	// Results describes Outputs. It is nil for a write without RETURNING.
+	Results []Result
+	Params  []*types.Type
+	// Columns describes each Col, by its number.
+	Columns []ColumnInfo
+	// Uses lists the relations that the statement names, with the lock it needs on each.
+	Uses []Use
+	// Changes is set if the statement changes rows, and Writes if it changes or locks any.
+	Changes, Writes bool
+}
+
+// A Result is one column of a statement's rows.
+type Result struct {
+	Name     string
+	Type     *types.Type
+	Modifier int32
+	// Table and Column say where it comes from, if it is a table's column as it is.
+	Table  catalog.ID
+	Column catalog.ColumnID
+}
+
+// ColumnInfo describes a Col.
+type ColumnInfo struct {
+	Qualifier, Name string
+	Type            *types.Type // nil for the buffer of a With or Recursive
+}
+
+// A Use is a relation and the lock that a statement needs on it.
+type Use struct {
+	Table *catalog.Table
+	Mode  engine.LockMode
+}
+
+// NewCol adds a column to the statement.
+func (s *Statement) NewCol(info ColumnInfo) Col {
+	if len(s.Columns) == 0 {
+		s.Columns = append(s.Columns, ColumnInfo{}) // Col 0 means none
+	}
+	s.Columns = append(s.Columns, info)
+	return Col(len(s.Columns) - 1)
+}

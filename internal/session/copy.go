@@ -1,0 +1,120 @@
+package session
+
+import (
+	"io"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/copydata"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
+	if n.Filename != "" {
+		return 0, pgerr.Unsupported("COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
+	}
+	if n.IsFrom {
+		return s.copyFrom(n)
+	}
+	return s.copyTo(n)
+}
+
+func (s *Session) copyFrom(n *pg.CopyStmt) (int64, error) {
+	var given []catalog.Column
+	cached, err := s.lockAndPlan(nil, nil, func(env binder.Env) (statement *plan.Statement, err error) {
+		statement, given, err = binder.BindCopyFrom(env, n)
+		return statement, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	columns := make([]copydata.Column, len(given))
+	for i, c := range given {
+		columns[i] = copydata.Column{Name: c.Name, Type: c.DataType(), Modifier: c.Modifier}
+	}
+	layout, err := copydata.NewLayout(n.Options, columns, true)
+	if err != nil {
+		return 0, err
+	}
+	e, err := s.execute(cached, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer e.close()
+	data, err := s.client.CopyIn(layout.Binary, len(columns))
+	if err != nil {
+		return 0, err
+	}
+	reader := copydata.NewReader(layout, &s.format, data)
+	e.context.Copy = reader.Read
+	_, changed, err := s.finish(e)
+	if err != nil {
+		failure := pgerr.From(err)
+		failure.Where = "COPY " + n.Relation.Relname + ", " + reader.Position()
+		return 0, failure
+	}
+	_, err = io.Copy(io.Discard, data) // what follows the end marker
+	return changed, err
+}
+
+func (s *Session) copyTo(n *pg.CopyStmt) (rows int64, _ error) {
+	query := n.Query
+	if query == nil {
+		query = selectColumns(n.Relation, n.Attlist)
+	}
+	if !isPlanned(query) {
+		return 0, pgerr.Unsupported("COPY of this kind of statement")
+	}
+	cached, err := s.planOnce(query, nil)
+	if err != nil {
+		return 0, err
+	}
+	if cached.statement.Results == nil {
+		return 0, pgerr.New(pgerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
+	}
+	var columns []copydata.Column
+	for _, result := range cached.statement.Results {
+		columns = append(columns, copydata.Column{Name: result.Name, Type: result.Type})
+	}
+	layout, err := copydata.NewLayout(n.Options, columns, false)
+	if err != nil {
+		return 0, err
+	}
+	e, err := s.execute(cached, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer e.close()
+	return s.writeCopy(layout, e)
+}
+
+func (s *Session) writeCopy(layout *copydata.Layout, source rowSource) (rows int64, _ error) {
+	out := s.client.CopyOut(layout.Binary, len(layout.Columns))
+	writer, err := copydata.NewWriter(layout, &s.format, out)
+	if err != nil {
+		return 0, err
+	}
+	if err := each(source, func(row types.Row) error { rows++; return writer.Write(row) }); err != nil {
+		return 0, err
+	}
+	if err := writer.Close(); err != nil {
+		return 0, err
+	}
+	return rows, out.Close()
+}
+
+// selectColumns returns the query for some columns of a table, or for all if none are named.
+func selectColumns(table *pg.RangeVar, names []*pg.Node) *pg.Node {
+	if len(names) == 0 {
+		names = []*pg.Node{pg.MakeAStarNode()}
+	}
+	query := &pg.SelectStmt{Op: pg.SetOperation_SETOP_NONE, FromClause: []*pg.Node{{Node: &pg.Node_RangeVar{RangeVar: table}}}}
+	for _, name := range names {
+		query.TargetList = append(query.TargetList, pg.MakeResTargetNodeWithVal(pg.MakeColumnRefNode([]*pg.Node{name}, -1), -1))
+	}
+	return &pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: query}}
+}

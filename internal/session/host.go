@@ -1,0 +1,114 @@
+package session
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"log/slog"
+	"sync"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/builtin"
+	_ "github.com/cgsql/cgsql/internal/builtin/all" // the functions that statements call
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/settings"
+	"github.com/cgsql/cgsql/internal/stats"
+)
+
+// superuser is the one role there is.
+const superuser = "postgres"
+
+// A Host is what the sessions of one server share.
+type Host struct {
+	engine   *engine.Engine
+	stats    *stats.Cache
+	logger   *slog.Logger
+	spillDir string
+
+	mu       sync.Mutex
+	sessions map[uint32]*Session
+	lastID   uint32
+}
+
+// NewHost returns a Host whose sorts spill to files in spillDir.
+func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string) *Host {
+	return &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, sessions: map[uint32]*Session{}}
+}
+
+// A Login is what a client asks for as it connects.
+type Login struct {
+	User, Database string
+	Settings       [][2]string // names and values, applied in order
+}
+
+// Connect starts a session. When ctx ends, so does whatever the session is running.
+func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Session, error) {
+	if login.User != superuser {
+		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" does not exist", login.User).WithHint("Connect as %s.", superuser)
+	}
+	values := settings.Defaults()
+	for _, setting := range login.Settings {
+		var err error
+		if values, err = values.With(setting[0], setting[1]); err != nil {
+			return nil, err
+		}
+	}
+	s := newSession(ctx, h, client, values)
+	s.identity = builtin.Identity{User: login.User, Database: login.Database}
+	rand.Read(s.secret[:])
+	h.mu.Lock()
+	h.lastID++
+	s.identity.ProcessID, h.sessions[h.lastID] = h.lastID, s
+	h.mu.Unlock()
+	if err := s.enterDatabase(); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// enterDatabase waits for any DROP DATABASE that is under way. A later one will see this session.
+func (s *Session) enterDatabase() error {
+	txn := s.host.engine.Begin()
+	defer txn.Rollback()
+	if err := txn.LockName(s.interrupt, 0, s.identity.Database); err != nil {
+		return err
+	}
+	database := txn.Catalog().Database(s.identity.Database)
+	if database == nil {
+		return pgerr.New(pgerr.InvalidCatalogName, "database \"%s\" does not exist", s.identity.Database)
+	}
+	s.host.mu.Lock()
+	defer s.host.mu.Unlock()
+	s.database = database.ID
+	return nil
+}
+
+// Cancel interrupts what a session is running, if the secret is that session's.
+func (h *Host) Cancel(processID uint32, secret []byte) {
+	h.mu.Lock()
+	s := h.sessions[processID]
+	h.mu.Unlock()
+	if s != nil && subtle.ConstantTimeCompare(secret, s.secret[:]) == 1 {
+		s.interrupt.raise("user request")
+	}
+}
+
+// sessionsIn counts the sessions that are connected to a database.
+func (h *Host) sessionsIn(database catalog.ID) (count int) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, s := range h.sessions {
+		if s.database == database {
+			count++
+		}
+	}
+	return count
+}
+
+func (h *Host) forget(s *Session) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	delete(h.sessions, s.identity.ProcessID)
+}

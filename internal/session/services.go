@@ -1,0 +1,88 @@
+package session
+
+import (
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+)
+
+// services is a Session as functions see it: a builtin.Session.
+type services Session
+
+func (s *services) Identity() builtin.Identity          { return s.identity }
+func (s *services) Path() catalog.Path                  { return (*Session)(s).path() }
+func (s *services) Notice(notice *pgerr.Error)          { (*Session)(s).notice("NOTICE", notice) }
+func (s *services) Setting(name string) (string, error) { return (*Session)(s).setting(name) }
+
+func (s *services) SetSetting(name string, value *string, local bool) error {
+	return (*Session)(s).set(name, value, local)
+}
+
+// object returns the relation with that ID if it is a T, such as "a sequence".
+func object[T catalog.Object](s *services, id catalog.ID, what string) (found T, _ error) {
+	relation := s.txn.Catalog().Object(id)
+	if relation == nil {
+		return found, pgerr.New(pgerr.UndefinedTable, "relation with OID %d does not exist", id)
+	}
+	found, ok := relation.(T)
+	if !ok {
+		return found, pgerr.New(pgerr.WrongObjectType, "\"%s\" is not %s", relation.Head().Name, what)
+	}
+	return found, nil
+}
+
+func (s *services) writableSequence(id catalog.ID, function string) (*catalog.Sequence, error) {
+	if err := (*Session)(s).checkWritable(function); err != nil {
+		return nil, err
+	}
+	return object[*catalog.Sequence](s, id, "a sequence")
+}
+
+func (s *services) NextValue(id catalog.ID) (int64, error) {
+	sequence, err := s.writableSequence(id, "nextval()")
+	if err != nil {
+		return 0, err
+	}
+	value, err := s.txn.NextValue(sequence)
+	if err == nil {
+		s.sequenceValues[id], s.sequenceValues[0] = value, value
+	}
+	return value, err
+}
+
+func (s *services) SetValue(id catalog.ID, value int64, called bool) error {
+	sequence, err := s.writableSequence(id, "setval()")
+	if err != nil {
+		return err
+	}
+	if err = s.txn.SetValue(sequence, value, called); err == nil && called {
+		s.sequenceValues[id] = value
+	}
+	return err
+}
+
+func (s *services) CurrentValue(id catalog.ID) (int64, error) {
+	if value, ok := s.sequenceValues[id]; ok {
+		return value, nil
+	}
+	if id == 0 {
+		return 0, pgerr.New(pgerr.ObjectNotInPrerequisiteState, "lastval is not yet defined in this session")
+	}
+	sequence, err := object[*catalog.Sequence](s, id, "a sequence")
+	if err != nil {
+		return 0, err
+	}
+	return 0, pgerr.New(pgerr.ObjectNotInPrerequisiteState, "currval of sequence \"%s\" is not yet defined in this session", sequence.Name)
+}
+
+func (s *services) CheckIndex(id catalog.ID) error {
+	index, err := object[*catalog.Index](s, id, "an index")
+	if err != nil {
+		return err
+	}
+	if err := s.txn.LockTable(s.interrupt, index.Table, engine.AccessShare, engine.Block); err != nil {
+		return err
+	}
+	return s.host.engine.CheckIndex(s.interrupt, index)
+}

@@ -1,0 +1,189 @@
+package session
+
+import (
+	"context"
+	"io"
+	"runtime/debug"
+	"time"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/settings"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+// A Client is where a session's results go.
+type Client interface {
+	// Describe announces the rows of a simple query.
+	Describe(p *Portal)
+	// Row sends a row of p, which lasts only until it returns.
+	Row(p *Portal, format *types.Format, row types.Row) error
+	// Complete ends a statement. The tag is empty for an empty one.
+	Complete(tag string)
+	Notice(severity string, notice *pgerr.Error)
+	SettingChanged(name, value string)
+	// CopyIn and CopyOut start the data of a COPY. Each Write is one message.
+	CopyIn(binary bool, columns int) (io.Reader, error)
+	CopyOut(binary bool, columns int) io.WriteCloser
+}
+
+// A Session is one connection's state.
+type Session struct {
+	host      *Host
+	client    Client
+	identity  builtin.Identity
+	database  catalog.ID
+	secret    [4]byte
+	interrupt *interrupt
+
+	settings        settingsState
+	initial, told   *settings.Values // what RESET goes back to; what the client last heard of
+	format          types.Format
+	statementStart  time.Time
+	txn             transaction
+	statements      map[string]*Prepared
+	portals         map[string]*Portal
+	sequenceValues  map[catalog.ID]int64
+	batchIsOneBlock bool // a simple query of several statements is running
+}
+
+func newSession(ctx context.Context, h *Host, client Client, values *settings.Values) *Session {
+	s := &Session{
+		host: h, client: client, interrupt: newInterrupt(ctx), initial: values,
+		statements: map[string]*Prepared{}, portals: map[string]*Portal{}, sequenceValues: map[catalog.ID]int64{},
+	}
+	s.useSettings(settingsState{values, values})
+	return s
+}
+
+// Close rolls back what is open, and ends the session.
+func (s *Session) Close() {
+	s.rollback()
+	s.closePortals(func(*Portal) bool { return true })
+	s.interrupt.close()
+	s.host.forget(s)
+}
+
+// CancelKey returns what Host.Cancel takes to interrupt this session.
+func (s *Session) CancelKey() (processID uint32, secret []byte) {
+	return s.identity.ProcessID, s.secret[:]
+}
+
+// Query runs the statements of a simple query, in one transaction unless they say otherwise.
+func (s *Session) Query(sql string) error {
+	delete(s.statements, "")
+	s.ClosePortal("")
+	var statements []parser.Statement
+	err := s.guard(sql, func() (err error) {
+		statements, err = parser.Parse(sql)
+		return err
+	})
+	if err == nil && len(statements) == 0 {
+		s.client.Complete("")
+	}
+	s.batchIsOneBlock = len(statements) > 1
+	defer func() { s.batchIsOneBlock = false }()
+	for i := 0; i < len(statements) && err == nil; i++ {
+		err = s.guard(sql, func() error { return s.runSimple(statements[i], i == len(statements)-1) })
+	}
+	return err
+}
+
+func (s *Session) runSimple(statement parser.Statement, last bool) error {
+	prepared, err := s.prepare(statement, binder.Env{})
+	if err != nil {
+		return err
+	}
+	p := &Portal{prepared: prepared, Results: prepared.Results}
+	defer p.close()
+	if err := s.start(p); err != nil {
+		return err
+	}
+	if p.Results != nil {
+		s.client.Describe(p)
+	}
+	if _, err := s.send(p, 0); err != nil {
+		return err
+	}
+	// The client hears that it is done only once it is committed.
+	if last && !s.txn.isBlock {
+		if err := s.commit(); err != nil {
+			return err
+		}
+	}
+	s.client.Complete(p.tag())
+	return nil
+}
+
+// Sync ends the implicit transaction of the extended protocol's messages.
+func (s *Session) Sync() error {
+	if s.txn.isBlock || !s.txn.isOpen() {
+		return nil
+	}
+	return s.guard("", s.commit)
+}
+
+// Ready tells the client of changed settings, and returns the status for
+// ReadyForQuery and how long the session may now sit idle, or 0 for ever.
+func (s *Session) Ready() (status byte, patience time.Duration) {
+	s.reportSettings()
+	patience = s.settings.current.IdleInTransactionTimeout
+	switch {
+	case s.txn.failed:
+		return 'E', patience
+	case s.txn.isBlock:
+		return 'T', patience
+	}
+	return 'I', 0
+}
+
+// Fail aborts the transaction for an error that the protocol found.
+func (s *Session) Fail() { s.abort() }
+
+// guard runs one step of the protocol on the text sql. The step may be cancelled,
+// and an error or a panic in it aborts the transaction.
+func (s *Session) guard(sql string, step func() error) (err error) {
+	s.interrupt.enter(s.settings.current.StatementTimeout)
+	defer func() {
+		if r := recover(); r != nil {
+			s.host.logger.Error("a statement panicked", "panic", r, "sql", sql[:min(len(sql), 1000)], "stack", string(debug.Stack()))
+			err = pgerr.New(pgerr.InternalError, "internal error: %v", r)
+		}
+		reason := s.interrupt.leave()
+		if err == nil {
+			return
+		}
+		if reason != nil && pgerr.From(err).Code == pgerr.QueryCanceled {
+			err = reason
+		}
+		err = pgerr.From(err).In(sql)
+		s.abort()
+	}()
+	return step()
+}
+
+// env returns what a statement's functions see.
+func (s *Session) env() builtin.Env {
+	return builtin.Env{Context: s.interrupt, Format: &s.format, StatementStart: s.statementStart, Session: (*services)(s)}
+}
+
+func (s *Session) path() catalog.Path {
+	snapshot := s.host.engine.Catalog()
+	if s.txn.isOpen() {
+		snapshot = s.txn.Catalog()
+	}
+	return catalog.Path{Snapshot: snapshot, DatabaseID: s.database, User: s.identity.User, Names: s.settings.current.SearchPath}
+}
+
+func (s *Session) binderEnv(params []*types.Type) binder.Env {
+	return binder.Env{Path: s.path(), Format: &s.format, Params: params}
+}
+
+func (s *Session) notice(severity string, notice *pgerr.Error) {
+	if settings.Level(severity) >= s.settings.current.MinLevel {
+		s.client.Notice(severity, notice)
+	}
+}

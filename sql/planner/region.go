@@ -1,0 +1,182 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/cgsql/cgsql/geom"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// regionOf returns the region, if any, of the conditions that restrict an
+// index's axes. It also returns those conditions, and the rest.
+func regionOf(scan *plan.Scan, index *plan.Index, conditions []*plan.Expr) (region *plan.Region, covered, rest []*plan.Expr) {
+	m := mapper{isKnown: avoids(setOf(scan.Cols()))}
+	next := 0
+	for _, key := range index.Exprs[1:] {
+		m.axes = append(m.axes, plan.Region{Axis: next, Key: key})
+		if next++; key.Type.Coordinate == nil {
+			next++ // a geometry has two
+		}
+	}
+	all := &plan.Region{Kind: plan.RegionAnd}
+	covered, rest = split(conditions, func(c *plan.Expr) bool {
+		r := m.region(c)
+		if c.IsVolatile() || !restricts(r, false) {
+			return false
+		}
+		all.Parts = append(all.Parts, r)
+		return true
+	})
+	if len(covered) == 0 {
+		return nil, nil, rest
+	}
+	return all, covered, rest
+}
+
+// restricts reports whether r, or its negation, can rule out any row.
+func restricts(r *plan.Region, negated bool) bool {
+	restricting := func(part *plan.Region) bool { return restricts(part, negated) }
+	switch r.Kind {
+	case plan.RegionUnknown:
+		return false
+	case plan.RegionNot:
+		return restricts(r.Parts[0], !negated)
+	case plan.RegionAnd, plan.RegionOr:
+		if (r.Kind == plan.RegionAnd) != negated {
+			return slices.ContainsFunc(r.Parts, restricting)
+		}
+		return !slices.ContainsFunc(r.Parts, func(part *plan.Region) bool { return !restricting(part) })
+	}
+	return !negated || !r.Loose
+}
+
+// A mapper turns conditions into regions on the axes of one index.
+type mapper struct {
+	axes    []plan.Region // with Axis and Key set
+	isKnown func(*plan.Expr) bool
+}
+
+var connectives = map[plan.Op]plan.RegionKind{plan.And: plan.RegionAnd, plan.Or: plan.RegionOr, plan.Not: plan.RegionNot}
+
+func (m mapper) region(c *plan.Expr) *plan.Region {
+	if kind, ok := connectives[c.Op]; ok {
+		r := &plan.Region{Kind: kind}
+		for _, arg := range c.Args {
+			r.Parts = append(r.Parts, m.region(arg))
+		}
+		return r
+	}
+	for _, r := range m.axes {
+		var found *plan.Region
+		switch {
+		case c.Op == plan.IsNull && plan.Equal(c.Args[0], r.Key):
+			r.Kind, found = plan.RegionIsNull, &r
+		case r.Key.Type.Coordinate != nil:
+			found = comparisonRegion(c, r)
+		default:
+			found = shapeRegion(c, r)
+		}
+		if found != nil && !slices.ContainsFunc(leafOf(found).Args, func(arg *plan.Expr) bool { return !m.isKnown(arg) }) {
+			return found
+		}
+	}
+	return &plan.Region{Kind: plan.RegionUnknown}
+}
+
+func leafOf(r *plan.Region) *plan.Region {
+	if r.Kind == plan.RegionNot {
+		return r.Parts[0]
+	}
+	return r
+}
+
+func negation(r plan.Region) *plan.Region {
+	return &plan.Region{Kind: plan.RegionNot, Parts: []*plan.Region{&r}}
+}
+
+func comparisonRegion(c *plan.Expr, r plan.Region) *plan.Region {
+	operator, value := compared(c, r.Key)
+	r.Kind, r.Comparison, r.Args = plan.RegionCompare, operator, []*plan.Expr{value}
+	switch operator {
+	case "":
+		return nil
+	case anyOf:
+		r.Kind = plan.RegionIn
+	case "<>":
+		r.Comparison = "="
+		return negation(r)
+	}
+	return &r
+}
+
+// predicates gives the region of each spatial predicate when the row is its first argument, and when it is its second.
+// A region that only must meet the shape is loose.
+var predicates = map[string][2]plan.Region{
+	"geometry_overlaps":   {{Kind: plan.RegionOverlaps}, {Kind: plan.RegionOverlaps}},
+	"st_intersects":       {{Kind: plan.RegionClosure}, {Kind: plan.RegionClosure}},
+	"st_disjoint":         {{Kind: plan.RegionClosure}, {Kind: plan.RegionClosure}},
+	"st_within":           {{Kind: plan.RegionInterior}, meets},
+	"st_contains":         {meets, {Kind: plan.RegionInterior}},
+	"st_containsproperly": {meets, {Kind: plan.RegionInterior}},
+	"st_coveredby":        {{Kind: plan.RegionClosure}, meets},
+	"st_covers":           {meets, {Kind: plan.RegionClosure}},
+	"st_touches":          {meets, meets},
+	"st_crosses":          {meets, meets},
+	"st_overlaps":         {meets, meets},
+	"st_dwithin":          {{Kind: plan.RegionNear}, {Kind: plan.RegionNear}},
+}
+
+var meets = plan.Region{Kind: plan.RegionClosure, Loose: true}
+
+func shapeRegion(c *plan.Expr, r plan.Region) *plan.Region {
+	name, args, loose := asPredicate(c)
+	kinds, ok := predicates[name]
+	if !ok {
+		return nil
+	}
+	for side, operand := range args[:2] {
+		if !isSamePlace(operand, r.Key) {
+			continue
+		}
+		r.Kind, r.Loose, r.Args = kinds[side].Kind, kinds[side].Loose || loose, []*plan.Expr{args[1-side]}
+		if r.Kind == plan.RegionNear {
+			r.Args = append(r.Args, args[2])
+		}
+		switch onSphere := operand.Type == types.Geography.Type; {
+		case onSphere && r.Kind == plan.RegionNear:
+			r.Kind = plan.RegionNearSphere
+		case onSphere:
+			return nil
+		case name == "st_disjoint":
+			return negation(r)
+		}
+		return &r
+	}
+	return nil
+}
+
+// asPredicate takes a call apart. It reads ST_Distance(a, b) < r as ST_DWithin(a, b, r), which that implies.
+func asPredicate(c *plan.Expr) (name string, args []*plan.Expr, loose bool) {
+	if c.Op != plan.Call {
+		return "", nil, false
+	}
+	for _, side := range c.Args {
+		if side.Op == plan.Call && side.Func.Name == "st_distance" {
+			if operator, limit := compared(c, side); operator == "<" || operator == "<=" {
+				return "st_dwithin", []*plan.Expr{side.Args[0], side.Args[1], limit}, true
+			}
+		}
+	}
+	return c.Func.Name, c.Args, false
+}
+
+// isSamePlace reports whether an operand is an index's key, or that key cast between
+// geometry and geography. A line bends when it becomes a geography, so only points may.
+func isSamePlace(operand, key *plan.Expr) bool {
+	if plan.Equal(operand, key) {
+		return true
+	}
+	isCast := operand.Op == plan.Relabel || operand.Op == plan.Call && len(operand.Args) == 1 && operand.Func.Name == operand.Type.Name
+	return isCast && plan.Equal(operand.Args[0], key) && (key.Type == types.Geography.Type || types.GeometryKind(key.Modifier) == geom.Point)
+}
