@@ -65,7 +65,7 @@ func (v *View) checkVectors(ctx context.Context, index *catalog.Index) error {
 	if err := x.graph.Check(); err != nil {
 		return errCorruptIndex(index, "%v.", err)
 	}
-	rows, err := x.newEntryReader(v)
+	rows, err := x.newEntryReader(v, index)
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/engine/internal/codec"
-	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A checkpoint is due once the log names a quarter of the rows, which bounds
@@ -113,7 +112,7 @@ func (v *vectorIndex) replay(view *View) error {
 	if err != nil {
 		return err
 	}
-	entries, err := v.newEntryReader(view)
+	entries, err := v.newEntryReader(view, v.def)
 	if err != nil {
 		return err
 	}
@@ -129,34 +128,4 @@ func (v *vectorIndex) replay(view *View) error {
 	}
 	v.changed(len(ids))
 	return nil
-}
-
-// An entryReader works out the entries of single rows of a view.
-type entryReader struct {
-	keyer
-	layout *vectorLayout
-	rows   *rowReader
-	row    types.Row
-}
-
-func (v *vectorIndex) newEntryReader(view *View) (*entryReader, error) {
-	k, err := v.engine.newKeyer(view.txn.Catalog(), v.def)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := view.rows(k.table, k.columns)
-	return &entryReader{k, &v.vectorLayout, rows, make(types.Row, len(k.table.Columns))}, err
-}
-
-// read reports whether the row exists and the index covers it.
-func (r *entryReader) read(id RowID) (entry cubegraph.Entry, found bool, err error) {
-	if stamp, err := r.rows.fetch(id, r.row); stamp == absent || err != nil {
-		return entry, false, err
-	}
-	keys, covered, err := r.keys(r.row)
-	if !covered || err != nil {
-		return entry, false, err
-	}
-	entry, err = r.layout.entry(id, keys)
-	return entry, err == nil, err
 }

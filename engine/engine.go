@@ -26,7 +26,7 @@ type Options struct {
 	// CacheBytes is the most memory that caches blocks of the store: 1 GiB by default.
 	CacheBytes int64
 	// WriteSetBytes is the memory that a transaction's changes may fill before
-	// they spill to files: 32 MiB by default.
+	// they spill to files: 32 MiB by default. It holds twice that while they do.
 	WriteSetBytes int
 	// Halt is called, and must not return, once a failed write to the store has
 	// been logged. By default the process exits.

@@ -236,20 +236,20 @@ func (f *fixture) all(t *Txn) []types.Row {
 }
 
 // lock finds an item by its primary key, as a statement would, and locks it.
-func (f *fixture) lock(t *Txn, id int64, mode RowLockMode, wait Wait) (RowID, types.Row, RowState, error) {
+func (f *fixture) lock(t *Txn, id int64, mode RowLockMode, wait Wait) (RowID, types.Row, error) {
 	view := t.View()
 	defer view.Close()
 	ids, _ := f.drain(t, view.ScanIndex(indexNamed(t, "items_pkey"), KeyRange{Prefix: types.Row{types.NewInt(id)}}, false, nil))
 	if len(ids) == 0 {
-		return 0, nil, Deleted, nil
+		return 0, nil, nil
 	}
-	row, state, err := t.LockRow(f.Context(), view, items(t), ids[0], mode, wait)
-	return ids[0], row, state, err
+	row, _, err := t.LockRow(f.Context(), view, items(t), ids[0], mode, wait)
+	return ids[0], row, err
 }
 
 // add changes the amount of an item, if it exists.
 func (f *fixture) add(t *Txn, id, amount int64) error {
-	rowID, old, _, err := f.lock(t, id, ForNoKeyUpdate, Block)
+	rowID, old, err := f.lock(t, id, ForNoKeyUpdate, Block)
 	if old == nil || err != nil {
 		return err
 	}
@@ -259,7 +259,7 @@ func (f *fixture) add(t *Txn, id, amount int64) error {
 }
 
 func (f *fixture) remove(t *Txn, id int64) error {
-	rowID, old, _, err := f.lock(t, id, ForUpdate, Block)
+	rowID, old, err := f.lock(t, id, ForUpdate, Block)
 	if old == nil || err != nil {
 		return err
 	}

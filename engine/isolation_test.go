@@ -115,7 +115,7 @@ func TestWaits(t *testing.T) {
 	scenario(t, "giving up", func(f *fixture) {
 		a, b := f.begin(ReadCommitted), f.begin(ReadCommitted)
 		f.ok(f.add(a, 1, 10))
-		_, _, _, err := f.lock(b, 1, ForShare, NoWait)
+		_, _, err := f.lock(b, 1, ForShare, NoWait)
 		f.fails(err, pgerr.LockNotAvailable)
 		f.fails(b.LockTable(f.Context(), items(b).ID, Share, NoWait), pgerr.LockNotAvailable)
 		ctx, cancel := context.WithCancelCause(f.Context())
@@ -135,7 +135,7 @@ func TestWaits(t *testing.T) {
 	})
 	scenario(t, "only a change of key waits for ForKeyShare", func(f *fixture) {
 		a, b := f.begin(ReadCommitted), f.begin(ReadCommitted)
-		id, old, _, err := f.lock(a, 1, ForKeyShare, Block)
+		id, old, err := f.lock(a, 1, ForKeyShare, Block)
 		f.ok(errors.Join(err, f.add(b, 1, 0)))
 		second := f.waits(b, func() error { return f.writer(b).Update(id, old, f.item(9, 9)) })
 		a.Rollback()

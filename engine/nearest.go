@@ -73,7 +73,7 @@ func (v *View) ExplainNearest(index *catalog.Index, query cubegraph.Query) (cube
 }
 
 func (c *NearestCursor) measureTable(ctx context.Context, x *vectorIndex) error {
-	for entry, err := range x.entries(ctx, c.view) {
+	for entry, err := range x.entries(ctx, c.view, c.index) {
 		if err != nil {
 			return err
 		}

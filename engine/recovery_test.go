@@ -12,11 +12,13 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -60,13 +62,15 @@ func (l *ledger) step(n int64) error {
 		return err
 	}
 	l.drawn.Store(value)
-	if n%7 == 0 {
+	if n%7 == 0 { // REINDEX
 		index := *indexNamed(t, "near")
 		index.Storage = t.NewID()
-		l.ok(l.build(t, &index))
+		err = l.build(t, &index)
 	}
 	from, to := stepRows(n)
-	err = l.add(t, 0, 1)
+	if err == nil {
+		err = l.add(t, 0, 1)
+	}
 	if err == nil && n > 1 {
 		err = l.remove(t, from-100)
 	}
@@ -170,7 +174,9 @@ func TestDiskFull(t *testing.T) {
 				go func() {
 					err := l.step(n)
 					for ; err == nil; err = l.step(n) {
-						n++
+						if n++; t.Context().Err() != nil {
+							return // the engine has halted in the background
+						}
 					}
 					failure <- err
 				}()
@@ -197,7 +203,7 @@ func TestRestartReplaysTheLog(t *testing.T) {
 	f.restart()
 	f.load(500, 600)
 	f.commit(func(t *Txn) { f.ok(errors.Join(f.remove(t, 7), f.add(t, 8, 1))) })
-	crashed := open(t, Options{FS: disk.CrashClone(vfs.CrashCloneCfg{})})
+	crashed := afterCrash(t, disk)
 	crashed.checkIndexes()
 	if got := crashed.nearest(crashed.Begin(), 550); !slices.Equal(got, f.nearest(f.Begin(), 550)) || got[0] != 550 {
 		t.Errorf("a search finds %v", got)
@@ -207,12 +213,63 @@ func TestRestartReplaysTheLog(t *testing.T) {
 	}
 }
 
+// afterCrash opens what a power loss would leave now.
+func afterCrash(t *testing.T, disk *vfs.MemFS) *fixture {
+	return open(t, Options{FS: disk.CrashClone(vfs.CrashCloneCfg{})})
+}
+
+func TestAsynchronousCommitBecomesDurable(t *testing.T) {
+	disk := vfs.NewCrashableMem()
+	f := newFixture(t, Options{FS: disk})
+	f.commit(func(t *Txn) {
+		t.SetSynchronous(false)
+		f.ok(f.insert(t, 0, 1))
+	})
+	for crashed := afterCrash(t, disk); len(crashed.all(crashed.Begin())) == 0; crashed = afterCrash(t, disk) {
+		time.Sleep(50 * time.Millisecond)
+	}
+}
+
+func TestIndexFollowsAStreamOfCommits(t *testing.T) {
+	const rows, batch = shortestFullLog + 5000, 1000
+	disk := vfs.NewCrashableMem()
+	f := newFixture(t, Options{FS: disk})
+	f.commit(f.createVectorIndex)
+	index := indexNamed(f.Begin(), "near")
+	finds := func(id int64, strategy cubegraph.Strategy) bool {
+		txn := f.Begin()
+		defer txn.Rollback()
+		query := cubegraph.Query{Vector: f.item(id, 0)[vectorColumn].Floats(), K: 5, Strategy: strategy}
+		found, _, err := must(txn.View().Nearest(t.Context(), index, query, nil)).Next(nil)
+		return err == nil && found == RowID(id+1)
+	}
+	for id := int64(0); id < rows; id += batch {
+		f.load(id, id+batch)
+		for _, strategy := range []cubegraph.Strategy{cubegraph.Auto, cubegraph.Scan, cubegraph.Predetermined} {
+			if !finds(id, strategy) {
+				t.Errorf("%s misses item %d, which was just committed", strategy, id)
+			}
+		}
+	}
+	f.ok(f.Vacuum(t.Context(), items(f.Begin())))
+	if info := f.IndexInfo(index); info.Rows != rows || info.Unlinked > 0 {
+		t.Errorf("after Vacuum: %+v", info)
+	}
+	for must(f.vectorIndex(index)).logged.Load() >= shortestFullLog { // until a checkpoint has cut the log
+		time.Sleep(10 * time.Millisecond)
+	}
+	crashed := afterCrash(t, disk)
+	if crashed.checkIndexes(); crashed.log.contains("rebuilding") {
+		t.Error("the index was rebuilt")
+	}
+}
+
 func TestUpdateBesideTheIndexLogsNothing(t *testing.T) {
 	f := newFixture(t, Options{})
 	f.load(1, 4)
 	f.commit(f.createVectorIndex)
 	f.commit(func(t *Txn) {
-		id, old, _, err := f.lock(t, 1, ForUpdate, Block)
+		id, old, err := f.lock(t, 1, ForUpdate, Block)
 		row := old.Clone()
 		row[idColumn] = f.item(9, 9)[idColumn]
 		f.ok(errors.Join(err, f.writer(t).Update(id, old, row)))

@@ -3,8 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
-	"iter"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -13,18 +11,17 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/engine/internal/codec"
 	"github.com/cgsql/cgsql/engine/internal/writeset"
-	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A vectorIndex is a cubegraph index in use.
 //
 // It starts from a build, or from its checkpoint and change log (checkpoint.go).
-// Commits add and delete its entries (vectorentry.go), and wake a goroutine of
+// Commits add and delete its entries (vectorwriter.go), and wake a goroutine of
 // its own, which links them into the graphs and writes the next checkpoint.
 type vectorIndex struct {
 	vectorLayout
 	engine *Engine
-	def    *catalog.Index // as of the build; only its name and comment can change
+	def    *catalog.Index // as of the build, so good only for its storage and for logs
 	graph  *cubegraph.Index
 
 	logged atomic.Int64 // the rows in the change log
@@ -67,30 +64,13 @@ func (e *Engine) vectorIndex(def *catalog.Index) (*vectorIndex, error) {
 
 func (e *Engine) buildVectorIndex(ctx context.Context, view *View, def *catalog.Index) (err error) {
 	v := e.newVectorIndex(def)
-	if v.graph, err = cubegraph.Build(ctx, v.config, v.entries(ctx, view)); err != nil {
+	if v.graph, err = cubegraph.Build(ctx, v.config, v.entries(ctx, view, def)); err != nil {
 		return err
 	}
 	if empty := e.storage(def.Storage).vectors.Swap(v); empty != nil {
 		empty.close()
 	}
 	return nil
-}
-
-// entries yields what the index should hold for the rows of a view.
-func (v *vectorIndex) entries(ctx context.Context, view *View) iter.Seq2[cubegraph.Entry, error] {
-	return func(yield func(cubegraph.Entry, error) bool) {
-		stopped := errors.New("stopped")
-		err := view.eachCovered(ctx, v.def, func(id RowID, keys types.Row) error {
-			entry, err := v.entry(id, keys)
-			if err == nil && !yield(entry, nil) {
-				return stopped
-			}
-			return err
-		})
-		if err != nil && !errors.Is(err, stopped) {
-			yield(cubegraph.Entry{}, err)
-		}
-	}
 }
 
 func (v *vectorIndex) space() codec.Space { return codec.Main(v.def.Storage) }

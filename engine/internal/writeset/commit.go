@@ -2,6 +2,7 @@ package writeset
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"github.com/cgsql/cgsql/engine/internal/codec"
@@ -34,7 +35,7 @@ func (s *Set) AddTo(batch *store.Batch, keep func(codec.Space) bool) error {
 }
 
 func (s *Set) addTables(batch *store.Batch, keep func(codec.Space) bool) error {
-	if err := s.spill(); err != nil {
+	if err := cmp.Or(s.spill(), s.files.settle()); err != nil {
 		return err
 	}
 	for _, sp := range s.spaces {
@@ -56,8 +57,8 @@ func (s *Set) addTables(batch *store.Batch, keep func(codec.Space) bool) error {
 // canAdopt reports whether runs can join the store as they are, as those of
 // bulk-loaded vectors can: they must not overlap, and small ones slow lookups.
 func (s *Set) canAdopt(runs []*run) bool {
-	for i, r := range runs[:len(runs)-1] {
-		if r.Bytes < s.files.Limit/2 || bytes.Compare(r.Last, runs[i+1].First) >= 0 {
+	for i, r := range runs {
+		if r.err != nil || i > 0 && (runs[i-1].Bytes < s.files.Limit/2 || bytes.Compare(runs[i-1].Last, r.First) >= 0) {
 			return false
 		}
 	}
@@ -76,7 +77,8 @@ func (s *Set) addMerged(batch *store.Batch, id codec.Space) error {
 		if err != nil {
 			return err
 		}
-		batch.AddTable(s.files.keep(table, nil).Table)
+		s.files.runs = append(s.files.runs, &run{Table: table})
+		batch.AddTable(table)
 	}
 	return changes.Err()
 }

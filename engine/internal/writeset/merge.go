@@ -53,6 +53,10 @@ func (it *Iterator) addSpace(sp *space, keys codec.Range) {
 	}
 	it.add(&treeSource{sp.tree.Iter(), keys, it.backward})
 	for _, r := range slices.Backward(sp.runs) {
+		if r.tree != nil {
+			it.add(&treeSource{r.tree.Iter(), keys, it.backward})
+			continue
+		}
 		if bytes.Compare(r.Last, keys.Start) < 0 || bytes.Compare(r.First, keys.End) >= 0 {
 			continue
 		}

@@ -17,7 +17,6 @@ import (
 	"github.com/tidwall/btree"
 
 	"github.com/cgsql/cgsql/engine/internal/codec"
-	"github.com/cgsql/cgsql/engine/internal/store"
 )
 
 // A Set is a group of changes, ordered by key. A nil Set can be read, as empty.
@@ -53,20 +52,14 @@ func newTree() *btree.BTreeG[change] {
 	return btree.NewBTreeGOptions(less, btree.Options{Degree: 16, NoLocks: true})
 }
 
-// Files owns the runs of a set and of all its copies.
-type Files struct {
-	Store *store.Store
-	Limit int // the bytes that a set may keep in memory
-
-	runs []*run
-}
-
-// Remove deletes the runs. Their sets may not be read afterwards.
-func (f *Files) Remove() {
-	for _, r := range f.runs {
-		r.remove()
+func find(tree *btree.BTreeG[change], key []byte) ([]byte, State) {
+	// New keys mostly ascend, and Max compares nothing on its way down.
+	if last, ok := tree.Max(); ok && bytes.Compare(key, last.key()) <= 0 {
+		if c, found := tree.Get(probe(key)); found {
+			return c.value(), stateOf(c.deleted)
+		}
 	}
-	f.runs = nil
+	return nil, Untouched
 }
 
 // New returns an empty set that spills to files.
@@ -133,8 +126,8 @@ func (s *Set) Get(key []byte) ([]byte, State, error) {
 	if sp == nil {
 		return nil, Untouched, nil
 	}
-	if c, found := sp.tree.Get(probe(key)); found {
-		return c.value(), stateOf(c.deleted), nil
+	if value, state := find(sp.tree, key); state != Untouched {
+		return value, state, nil
 	}
 	for _, r := range slices.Backward(sp.runs) {
 		if value, state, err := r.get(key); state != Untouched || err != nil {
