@@ -69,11 +69,13 @@ func Empty(kind Kind, layout gogeom.Layout) EWKB {
 
 // Polygon returns the rectangle as a polygon, clockwise from its lower left corner.
 func (r Rect) Polygon() EWKB {
-	buf := appendHeader(make([]byte, 0, 96), Polygon, gogeom.XY, 0)
-	buf = little.AppendUint32(little.AppendUint32(buf, 1), 5)
-	return EWKB(appendFloats(buf, []float64{
-		r.MinX, r.MinY, r.MinX, r.MaxY, r.MaxX, r.MaxY, r.MaxX, r.MinY, r.MinX, r.MinY,
-	}))
+	return polygonOf([]float64{r.MinX, r.MinY, r.MinX, r.MaxY, r.MaxX, r.MaxY, r.MaxX, r.MinY, r.MinX, r.MinY})
+}
+
+// polygonOf returns the polygon inside a closed ring of XY vertices.
+func polygonOf(ring []float64) EWKB {
+	buf := little.AppendUint32(appendHeader(nil, Polygon, gogeom.XY, 0), 1)
+	return EWKB(appendFloats(little.AppendUint32(buf, uint32(len(ring)/2)), ring))
 }
 
 // Compose is the inverse of [EWKB.Parts]: it makes a polygon from closed line

@@ -1,6 +1,7 @@
 package geom
 
 import (
+	"cmp"
 	"math"
 
 	sf "github.com/peterstace/simplefeatures/geom"
@@ -70,8 +71,22 @@ func clockwise(compute func(a, b sf.Geometry) (sf.Geometry, error)) func(a, b sf
 	}
 }
 
-// Union returns the points in a or b.
-func Union(a, b EWKB) (EWKB, error) { return overlay(a, b, clockwise(sf.Union)) }
+// Union returns the points in any of the shapes. Joining them by halves keeps
+// the operands of most overlays small.
+func Union(shapes ...EWKB) (EWKB, error) {
+	switch len(shapes) {
+	case 0:
+		return Empty(Collection, gogeom.XY), nil
+	case 1:
+		return shapes[0], nil
+	}
+	a, errA := Union(shapes[:len(shapes)/2]...)
+	b, errB := Union(shapes[len(shapes)/2:]...)
+	if err := cmp.Or(errA, errB); err != nil {
+		return "", err
+	}
+	return overlay(a, b, clockwise(sf.Union))
+}
 
 // Intersection returns the points in both a and b.
 func Intersection(a, b EWKB) (EWKB, error) { return overlay(a, b, clockwise(sf.Intersection)) }

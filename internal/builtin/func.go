@@ -104,6 +104,30 @@ func Declare(f Func) *Func {
 	return &f
 }
 
+// Overload declares f once with each of impls.
+func Overload(f Func, impls ...Impl) {
+	for _, f.Impl = range impls {
+		Declare(f)
+	}
+}
+
+// Define declares the overloads of an immutable function.
+func Define(name, doc string, impls ...Impl) { Overload(Func{Name: name, Doc: doc}, impls...) }
+
+// DefineStable is Define for a function that depends on the session's settings.
+func DefineStable(name, doc string, impls ...Impl) {
+	Overload(Func{Name: name, Doc: doc, Volatility: Stable}, impls...)
+}
+
+// DefineOperator declares the overloads of an operator. Their functions are
+// named after the first argument's type and a suffix, as in int4_pl.
+func DefineOperator(symbol, suffix, doc string, volatility Volatility, impls ...Impl) {
+	for _, impl := range impls {
+		first := impl.Args[0]
+		Declare(Func{Name: first.Name + "_" + suffix, Operator: symbol, Doc: doc, Extension: first.Extension, Volatility: volatility, Impl: impl})
+	}
+}
+
 // Named returns the overloads of a function.
 func Named(name string) []*Func { return byName[name] }
 

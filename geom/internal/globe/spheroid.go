@@ -1,5 +1,6 @@
 // Package globe does geometry on the Earth: geodesics on the WGS 84 spheroid
-// (spheroid.go) and great-circle arcs on the unit sphere (sphere.go).
+// (spheroid.go), great-circle arcs on the unit sphere (sphere.go), and map
+// projections (projection.go).
 // Longitudes and latitudes are in degrees, and other angles in radians.
 package globe
 
@@ -147,7 +148,7 @@ func Direct(lon, lat, metres, azimuth float64) (float64, float64) {
 // Authalic maps a latitude to the sphere that preserves the spheroid's areas,
 // and returns that sphere's radius too.
 func Authalic(lat float64) (authalicLat, radius float64) {
-	e := math.Sqrt(flattening * (2 - flattening))
+	e := eccentricity
 	q := func(sin float64) float64 { return (1 - e*e) * (sin/(1-e*e*sin*sin) + math.Atanh(e*sin)/e) }
 	return math.Asin(q(math.Sin(lat*radian))/q(1)) / radian, equatorialRadius * math.Sqrt(q(1)/2)
 }

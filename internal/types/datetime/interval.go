@@ -55,6 +55,15 @@ func (v Interval) Neg() (Interval, error) {
 	return NewInterval(-int64(v.Months), -int64(v.Days), -v.Micros)
 }
 
+// Sub returns v - w.
+func (v Interval) Sub(w Interval) (Interval, error) {
+	w, err := w.Neg()
+	if err != nil {
+		return v, err
+	}
+	return v.Add(w)
+}
+
 // Mul returns v * factor.
 func (v Interval) Mul(factor float64) (Interval, error) {
 	return spill(float64(v.Months)*factor, float64(v.Days)*factor, float64(v.Micros)*factor)

@@ -1,0 +1,90 @@
+package postgis
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/cgsql/cgsql/geom"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// spheroidByDefault is the default of the last argument, use_spheroid.
+var spheroidByDefault = []string{"true"}
+
+func earth(spheroid bool) geom.Earth {
+	if spheroid {
+		return geom.Spheroid
+	}
+	return geom.Sphere
+}
+
+func init() {
+	defineWith("st_distance", "The least distance in metres, on the spheroid unless the third argument is false.", spheroidByDefault,
+		builtin.Try3(geography, geography, boolean, float8, roundedMetres))
+	defineOperator("geography_distance_knn", "<->", "The least distance in metres, on the sphere.",
+		builtin.Try2(geography, geography, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, false) }))
+	define("st_distancesphere", "The least distance in metres between longitudes and latitudes, on the sphere.",
+		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return roundedMetres(a, b, false) }))
+	define("st_distancespheroid", "The least distance in metres between longitudes and latitudes, on the spheroid.",
+		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, true) }))
+	defineWith("st_dwithin", "Whether the two are within some metres, inclusive.", spheroidByDefault,
+		builtin.StrictN(boolean, func(_ *builtin.Call, args types.Row) (bool, error) {
+			a, b := geography.Get(args[0]), geography.Get(args[1])
+			d, ok := earth(args[3].Bool()).Distance(a, b)
+			return ok && d <= args[2].Float(), geom.CheckSRIDs(a, b)
+		}, geography, geography, float8, boolean))
+	define("st_project", "The point some metres away, at an azimuth in radians.", builtin.Try3(geography, float8, float8, geography, project))
+}
+
+func metres(a, b geom.EWKB, spheroid bool) (float64, error) {
+	d, ok := earth(spheroid).Distance(a, b)
+	return d, cmp.Or(geom.CheckSRIDs(a, b), builtin.NullUnless(ok))
+}
+
+// roundedMetres rounds to ten nanometres, as PostGIS does to hide noise.
+func roundedMetres(a, b geom.EWKB, spheroid bool) (float64, error) {
+	d, err := metres(a, b, spheroid)
+	return math.Round(d*1e8) / 1e8, err
+}
+
+func onGlobe(p geom.Predicate, a, b geom.EWKB) bool {
+	switch p {
+	case geom.Covers:
+		return geom.Sphere.Covers(a, b)
+	case geom.CoveredBy:
+		return geom.Sphere.Covers(b, a)
+	default:
+		const tolerance = 1e-5 // metres
+		d, ok := geom.Sphere.Distance(a, b)
+		return ok && d <= tolerance
+	}
+}
+
+func project(g geom.EWKB, metres, azimuth float64) (geom.EWKB, error) {
+	if g.Kind() != geom.Point {
+		return "", errArgument("ST_Project(geography) is only valid for point inputs")
+	}
+	return g.Map(func(v []float64) { v[0], v[1] = geom.Project(v[0], v[1], metres, azimuth) }), builtin.NullUnless(!g.IsEmpty())
+}
+
+// inLocalPlane runs a planar computation on a geography, in metres east and
+// north on the azimuthal equidistant map that is centred on its first vertex.
+func inLocalPlane(g geom.EWKB, compute func(geom.EWKB) (geom.EWKB, error)) (geom.EWKB, error) {
+	if g.IsEmpty() {
+		return compute(g)
+	}
+	centre := g.Coords()
+	lon, lat := centre[0], centre[1]
+	result, err := compute(g.Map(func(v []float64) {
+		d := geom.Spheroid.PointDistance(lon, lat, v[0], v[1])
+		sin, cos := math.Sincos(geom.Azimuth(lon, lat, v[0], v[1]))
+		v[0], v[1] = d*sin, d*cos
+	}))
+	if err != nil {
+		return "", err
+	}
+	return result.Map(func(v []float64) {
+		v[0], v[1] = geom.Project(lon, lat, math.Hypot(v[0], v[1]), math.Atan2(v[0], v[1]))
+	}), nil
+}
