@@ -59,6 +59,16 @@ type Table struct {
 // IsView reports whether t is a view.
 func (t *Table) IsView() bool { return t.Storage == 0 }
 
+// RowType returns a new description of the type of t's rows. Its OID is t's
+// own, and that of its array type is the same with the top bit set.
+func (t *Table) RowType() *types.Type {
+	fields := make([]types.Field, len(t.Columns))
+	for i, c := range t.Columns {
+		fields[i] = types.Field{Name: c.Name, Type: c.DataType()}
+	}
+	return types.NewComposite(uint32(t.ID), uint32(t.ID)|1<<31, t.Name, fields)
+}
+
 // Position returns the place in t.Columns of the column with that ID, or -1.
 func (t *Table) Position(id ColumnID) int {
 	return slices.IndexFunc(t.Columns, func(c Column) bool { return c.ID == id })

@@ -18,7 +18,7 @@ func (b *binder) columnRef(s *scope, ref *pg.ColumnRef) column {
 	case isStar(ref.Fields) && last == 0:
 		fail(pgerr.New(pgerr.SyntaxError, "* is not allowed here").At(ref.Location))
 	case isStar(ref.Fields):
-		return wholeRow(b.namedSource(s, names[:last], ref.Location))
+		return b.wholeRow(b.namedSource(s, names[:last], ref.Location))
 	case last > 0:
 		if c := b.namedSource(s, names[:last], ref.Location).column(names[last], ref.Location); c != nil {
 			return *c
@@ -34,7 +34,7 @@ func (b *binder) columnRef(s *scope, ref *pg.ColumnRef) column {
 	if src == nil {
 		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location))
 	}
-	return wholeRow(src)
+	return b.wholeRow(src)
 }
 
 func isStar(fields []*pg.Node) bool { return fields[len(fields)-1].GetAStar() != nil }
@@ -77,11 +77,14 @@ func (b *binder) expandStar(s *scope, ref *pg.ColumnRef) []column {
 }
 
 // wholeRow returns a source's columns as one record, which is NULL where an outer join found no row.
-func wholeRow(src *source) column {
+func (b *binder) wholeRow(src *source) column {
 	if src.scalar != nil {
 		return column{name: src.name, expr: src.scalar}
 	}
 	row := makeRow(src.columns)
+	if src.row != nil {
+		row = plan.New(plan.MakeRow, b.rowType(src.row.Table), row.Args...)
+	}
 	if !src.nullable {
 		return column{name: src.name, expr: row}
 	}

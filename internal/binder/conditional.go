@@ -41,7 +41,7 @@ func (b *binder) nullTest(s *scope, n *pg.NullTest) *plan.Expr {
 	switch {
 	case arg.Op == plan.MakeRow:
 		return test(arg.Args)
-	case arg.Type == types.Record.Type && arg.Fields != nil:
+	case arg.Type.IsRecord() && arg.Fields != nil:
 		return b.shared(arg, func(record *plan.Expr) *plan.Expr { return test(relation{columns: fieldsOf(record)}.exprs()) })
 	}
 	return test([]*plan.Expr{arg})

@@ -150,7 +150,7 @@ func (b *binder) param(n *pg.ParamRef) *plan.Expr {
 }
 
 func (b *binder) cast(s *scope, n *pg.TypeCast) *plan.Expr {
-	t, modifier := resolveType(n.TypeName)
+	t, modifier := b.resolveType(n.TypeName)
 	if elements := n.Arg.GetAArrayExpr(); elements != nil && t.Elem != nil {
 		return b.explicit(b.array(s, elements, t), t, modifier, n.Location)
 	}

@@ -152,9 +152,9 @@ func (b *binder) tableFunction(s *scope, node *pg.Node, qualifier, name string, 
 		if call.Type != types.Record.Type || hasColumns {
 			fail(pgerr.New(pgerr.SyntaxError, "a column definition list is only allowed for functions returning \"record\"").At(call.Location))
 		}
-		call.Fields = definedFields(definitions)
+		call.Fields = b.definedFields(definitions)
 	}
-	f := plan.SetFunc{Call: call, Spread: call.Type == types.Record.Type && (!hasColumns || call.Func.Set == nil)}
+	f := plan.SetFunc{Call: call, Spread: call.Type.IsRecord() && (!hasColumns || call.Func.Set == nil)}
 	var columns []column
 	switch {
 	case !f.Spread:
@@ -168,10 +168,10 @@ func (b *binder) tableFunction(s *scope, node *pg.Node, qualifier, name string, 
 	return f, columns
 }
 
-func definedFields(definitions []*pg.Node) []types.Field {
+func (b *binder) definedFields(definitions []*pg.Node) []types.Field {
 	fields := make([]types.Field, len(definitions))
 	for i, definition := range definitions {
-		t, _ := resolveType(definition.GetColumnDef().TypeName)
+		t, _ := b.resolveType(definition.GetColumnDef().TypeName)
 		fields[i] = types.Field{Name: definition.GetColumnDef().Colname, Type: t}
 	}
 	return fields

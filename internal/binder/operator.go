@@ -56,7 +56,7 @@ func (b *binder) operator(symbol string, location int32, args ...*plan.Expr) *pl
 // binary is operator, but compares two row constructors field by field.
 func (b *binder) binary(symbol string, location int32, left, right *plan.Expr) *plan.Expr {
 	if isRowConstructor(left) && isRowConstructor(right) {
-		return b.compareRows(symbol, location, looseFields(left), looseFields(right))
+		return b.compareRows(symbol, location, typing.LooseFields(left), typing.LooseFields(right))
 	}
 	return b.operator(symbol, location, left, right)
 }
@@ -69,7 +69,7 @@ func (b *binder) distinctFrom(location int32, left, right *plan.Expr) *plan.Expr
 	case isNull(left):
 		return plan.NewNot(plan.NewIsNull(right))
 	case isRowConstructor(left) && isRowConstructor(right):
-		return plan.NewOr(pairwise(looseFields(left), looseFields(right), location, func(l, r *plan.Expr) *plan.Expr {
+		return plan.NewOr(pairwise(typing.LooseFields(left), typing.LooseFields(right), location, func(l, r *plan.Expr) *plan.Expr {
 			return b.distinctFrom(location, l, r)
 		})...)
 	}
@@ -110,7 +110,7 @@ func (b *binder) inList(symbol string, location int32, left *plan.Expr, items []
 	}
 	common, conflict := typing.Common(typing.TypesOf(append([]*plan.Expr{left}, items...)))
 	readsRow := func(e *plan.Expr) bool { return !plan.Reads(e).IsEmpty() }
-	if len(items) > 1 && conflict < 0 && common.Array != nil && common != types.Record.Type && !slices.ContainsFunc(items, readsRow) {
+	if len(items) > 1 && conflict < 0 && common.Array != nil && !common.IsRecord() && !slices.ContainsFunc(items, readsRow) {
 		for i, item := range items {
 			items[i] = must(b.Implicit(item, common))
 		}

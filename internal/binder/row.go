@@ -16,7 +16,7 @@ const written = 1
 
 func isRowConstructor(e *plan.Expr) bool { return e.Op == plan.MakeRow && e.N == written }
 
-// row binds ROW(...). A field without a type yet is held as a cast to text, which looseFields undoes.
+// row binds ROW(...). A field without a type yet is held as a cast to text, which typing.LooseFields undoes.
 func (b *binder) row(s *scope, n *pg.RowExpr) *plan.Expr {
 	var fields []column
 	for _, arg := range n.Args {
@@ -30,17 +30,6 @@ func (b *binder) row(s *scope, n *pg.RowExpr) *plan.Expr {
 	e := makeRow(fields)
 	e.N = written
 	return e
-}
-
-// looseFields returns a row constructor's fields, with its literals and parameters free to take a type.
-func looseFields(row *plan.Expr) []*plan.Expr {
-	fields := slices.Clone(row.Args)
-	for i, field := range fields {
-		if field.Op == plan.Relabel && typing.IsUnknown(field.Args[0]) {
-			fields[i] = field.Args[0]
-		}
-	}
-	return fields
 }
 
 func makeRow(columns []column) *plan.Expr {
@@ -71,7 +60,7 @@ func field(record *plan.Expr, position int) *plan.Expr {
 }
 
 func selectField(record *plan.Expr, name string) *plan.Expr {
-	if record.Type != types.Record.Type {
+	if !record.Type.IsRecord() {
 		fail(pgerr.New(pgerr.WrongObjectType, "column notation .%s applied to type %s, which is not a composite type", name, record.Type).At(record.Location))
 	}
 	position := slices.IndexFunc(record.Fields, func(f types.Field) bool { return f.Name == name })

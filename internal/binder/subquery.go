@@ -3,6 +3,7 @@ package binder
 import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -71,7 +72,7 @@ func (b *binder) compareWithRowOf(s *scope, symbol string, left *plan.Expr, n *p
 func (b *binder) compareWithColumns(symbol string, location int32, left *plan.Expr, columns []*plan.Expr) *plan.Expr {
 	fields := []*plan.Expr{left}
 	if isRowConstructor(left) {
-		fields = looseFields(left)
+		fields = typing.LooseFields(left)
 	}
 	if len(columns) > len(fields) {
 		fail(pgerr.New(pgerr.SyntaxError, "subquery has too many columns").At(location))

@@ -6,25 +6,25 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
 // ResolveType returns the type and modifier that a type name in a statement means.
-func ResolveType(_ Env, name *pg.TypeName) (t *types.Type, modifier int32, err error) {
+func ResolveType(env Env, name *pg.TypeName) (t *types.Type, modifier int32, err error) {
 	defer catch(&err)
-	t, modifier = resolveType(name)
+	t, modifier = (&binder{env: env}).resolveType(name)
 	return t, modifier, nil
 }
 
-func resolveType(name *pg.TypeName) (*types.Type, int32) {
+func (b *binder) resolveType(name *pg.TypeName) (*types.Type, int32) {
 	if name.PctType || name.Setof {
 		fail(pgerr.Unsupported("%%TYPE or SETOF in this place").At(name.Location))
 	}
-	names := Names(name.Names)
-	t := types.ByName(names[len(names)-1])
-	if t == nil || len(names) > 1 && !holdsBuiltins(names[len(names)-2], t.Extension) {
-		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(names, ".")).At(name.Location))
+	t := b.namedType(b.splitName(Names(name.Names), name.Location))
+	if t == nil {
+		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(Names(name.Names), ".")).At(name.Location))
 	}
 	modifier := resolveModifier(t, name)
 	if len(name.ArrayBounds) == 0 {
@@ -34,6 +34,27 @@ func resolveType(name *pg.TypeName) (*types.Type, int32) {
 		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s[]\" does not exist", t).At(name.Location))
 	}
 	return t.Array, modifier
+}
+
+func (b *binder) namedType(schema, name string) *types.Type {
+	if t := types.ByName(name); t != nil && (schema == "" || holdsBuiltins(schema, t.Extension)) {
+		return t
+	}
+	if table, ok := b.env.Path.Find(schema, name).(*catalog.Table); ok {
+		return b.rowType(table)
+	}
+	return nil
+}
+
+// rowType returns the type of a table's rows. Types are compared by pointer, so a statement makes each one once.
+func (b *binder) rowType(table *catalog.Table) *types.Type {
+	if b.rowTypes[table] == nil {
+		if b.rowTypes == nil {
+			b.rowTypes = map[*catalog.Table]*types.Type{}
+		}
+		b.rowTypes[table] = table.RowType()
+	}
+	return b.rowTypes[table]
 }
 
 // holdsBuiltins reports whether a schema has what belongs to an extension, or to none.

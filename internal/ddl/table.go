@@ -72,6 +72,8 @@ func appendColumn(table *catalog.Table, name string, t *types.Type, modifier int
 		return pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name)
 	case (name == "ctid" || name == "tableoid") && !table.IsView():
 		return pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" conflicts with a system column name", name)
+	case cmp.Or(t.Elem, t).Category == types.CompositeCategory:
+		return pgerr.Unsupported("a column of a table's row type, such as \"%s\",", name)
 	case cmp.Or(t.Elem, t).Category == types.PseudoCategory || t == types.Unknown.Type:
 		return pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" has pseudo-type %s", name, t)
 	case table.NextColumnID > maxColumns:

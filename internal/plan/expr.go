@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -76,7 +77,7 @@ type Query struct {
 
 // New returns an expression with no modifier and no location.
 func New(op Op, t *types.Type, args ...*Expr) *Expr {
-	return &Expr{Op: op, Type: t, Modifier: types.NoModifier, Args: args, Location: -1}
+	return &Expr{Op: op, Type: t, Modifier: types.NoModifier, Args: args, Fields: cmp.Or(t.Elem, t).Fields, Location: -1}
 }
 
 // NewConst returns a constant.

@@ -62,7 +62,7 @@ func (n *names) Name(reg *types.Type, oid uint32) string {
 			return parser.QuoteIdentifier(o.Name)
 		}
 	case *catalog.Table, *catalog.Index, *catalog.Sequence:
-		if reg == types.RegClass.Type {
+		if reg == types.RegClass.Type || reg == types.RegType.Type {
 			return binder.RelationName(path, o)
 		}
 	}

@@ -167,5 +167,5 @@ func (s *Session) deallocate(name string) (tag string, err error) {
 }
 
 func sameResults(a, b []plan.Result) bool {
-	return slices.EqualFunc(a, b, func(a, b plan.Result) bool { return a.Name == b.Name && a.Type == b.Type && a.Modifier == b.Modifier })
+	return slices.EqualFunc(a, b, func(a, b plan.Result) bool { return a.Name == b.Name && a.Type.OID == b.Type.OID && a.Modifier == b.Modifier })
 }

@@ -17,22 +17,12 @@ func (t *Type) ParseFor(f *Format, text string, modifier int32) (Value, error) {
 	return t.Parse(f, text)
 }
 
-// Fit makes v, or each of its elements, fit a modifier, as storing it in a column does.
-func (t *Type) Fit(v Value, modifier int32) (_ Value, err error) {
-	switch {
-	case modifier == NoModifier || v.IsNull():
+// Fit makes v fit a modifier, as storing it in a column does.
+func (t *Type) Fit(v Value, modifier int32) (Value, error) {
+	if modifier == NoModifier || v.IsNull() {
 		return v, nil
-	case t.Elem == nil:
-		return t.Modifier.Apply(v, modifier, false)
 	}
-	array := getArray(v)
-	fitted := &Array{Dims: array.Dims, Elems: make([]Value, len(array.Elems))}
-	for i, element := range array.Elems {
-		if fitted.Elems[i], err = t.Elem.Fit(element, modifier); err != nil {
-			return Null, err
-		}
-	}
-	return makeArray(fitted), nil
+	return t.Modifier.Apply(v, modifier, false)
 }
 
 // modifierNumbers reads from one to most integers, and pads them with zeros.

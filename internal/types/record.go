@@ -25,7 +25,7 @@ type Tuple struct {
 // Size implements Object.
 func (t *Tuple) Size() int { return t.Values.Size() }
 
-// Record is the type of ROW(...) and of a whole row of a table or subquery.
+// Record is the type of ROW(...) and of a whole row of a subquery.
 var Record = declare(&Type{
 	OID: 2249, ArrayOID: 2287, Name: "record", Category: PseudoCategory, Len: -1,
 	Parse:        func(*Format, string) (Value, error) { return Null, errAnonymousInput() },
@@ -80,7 +80,7 @@ func appendTupleBinary(dst []byte, v Value) []byte {
 func storeTuple(dst []byte, v Value) []byte {
 	t := getTuple(v)
 	for i, field := range t.Fields {
-		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.OID), NewString(field.Name), appendString)
+		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.Anonymous().OID), NewString(field.Name), appendString)
 		dst = appendMember(dst, t.Values[i], field.Type.Store)
 	}
 	return dst

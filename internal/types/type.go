@@ -13,8 +13,9 @@ type Type struct {
 	Preferred bool  // wins ambiguous overloads within its category
 	Len       int16 // the size that PostgreSQL reports: -1 if it varies
 
-	Elem  *Type // set for an array type
-	Array *Type // set if the type has an array type
+	Elem   *Type   // set for an array type
+	Array  *Type   // set if the type has an array type
+	Fields []Field // set for a composite type
 	// Delimiter stands between this type's values in an array's text; a comma by default.
 	Delimiter byte
 

@@ -48,7 +48,7 @@ func (s *nearestScan) open() (err error) {
 // prepare computes the query, which has no vector if that is NULL.
 func (s *nearestScan) prepare() error {
 	n := s.node.Nearest
-	s.query = cubegraph.Query{Strategy: s.r.context.Strategy, Effort: s.r.context.Effort}
+	s.query = cubegraph.Query{Strategy: s.r.context.Strategy, Effort: s.r.context.Effort, NullsFirst: n.NullsFirst, NaNsFirst: n.NaNsFirst}
 	vector, err := s.vector()
 	if err != nil || vector.IsNull() {
 		return err

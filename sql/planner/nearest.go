@@ -22,7 +22,7 @@ func (p *planner) useNearest() {
 		if !ok || sort.Top.Count == nil || quotaRows(sort.Top) >= 1<<62 {
 			return n
 		}
-		if r, ok := rankingOf(sort); ok && !sort.Keys[0].NullsFirst && !sort.Keys[0].Descending {
+		if r, ok := rankingOf(sort); ok {
 			for _, scan := range streamedScans(sort.Input) {
 				if indexes := r.indexesOf(scan); len(indexes) > 0 {
 					p.search(sort, r, scan, indexes)

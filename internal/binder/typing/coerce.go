@@ -7,6 +7,8 @@
 package typing
 
 import (
+	"slices"
+
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -32,6 +34,8 @@ func CanCoerce(from, to *types.Type, context builtin.CastContext) bool {
 		return cast.Context <= context
 	}
 	switch {
+	case from.IsRecord() && to.IsRecord(): // whether the fields agree is for Coerce to find
+		return from == types.Record.Type || to == types.Record.Type
 	case from.Elem != nil && to.Elem != nil:
 		return CanCoerce(from.Elem, to.Elem, context)
 	case to.Category == types.StringCategory:
@@ -46,6 +50,8 @@ func (c *Checker) Coerce(e *plan.Expr, to *types.Type, modifier int32, context b
 	switch {
 	case IsUnknown(e) && to != types.Unknown.Type:
 		e, err = c.settle(e, to, modifier)
+	case e.Type == types.Record.Type && to.Category == types.CompositeCategory:
+		e, err = c.nameRecord(e, to, context)
 	case e.Type != to:
 		e = convert(e, to)
 	}
@@ -73,7 +79,7 @@ func (c *Checker) Known(e *plan.Expr) (*plan.Expr, error) {
 
 func (c *Checker) settle(e *plan.Expr, to *types.Type, modifier int32) (*plan.Expr, error) {
 	settled := *e
-	settled.Type = to
+	settled.Type, settled.Fields = to, plan.New(e.Op, to).Fields
 	switch {
 	case e.Op == plan.Param:
 		if earlier := c.Params[e.N]; earlier != nil && earlier != to {
@@ -93,14 +99,52 @@ func (c *Checker) settle(e *plan.Expr, to *types.Type, modifier int32) (*plan.Ex
 	return &settled, nil
 }
 
+// nameRecord converts a record to a composite type, field by field.
+func (c *Checker) nameRecord(e *plan.Expr, to *types.Type, context builtin.CastContext) (*plan.Expr, error) {
+	if e.Op != plan.MakeRow {
+		return plan.New(plan.CastViaText, to, e), nil
+	}
+	refusal := pgerr.New(pgerr.CannotCoerce, "cannot cast type record to %s", to).At(e.Location)
+	if len(e.Args) != len(to.Fields) {
+		return nil, refusal.WithDetail("Input has %d columns, not %d.", len(e.Args), len(to.Fields))
+	}
+	named := plan.New(plan.MakeRow, to)
+	for i, arg := range LooseFields(e) {
+		if !CanCoerce(arg.Type, to.Fields[i].Type, context) {
+			return nil, refusal.WithDetail("Cannot cast type %s to %s in column %d.", arg.Type, to.Fields[i].Type, i+1)
+		}
+		converted, err := c.Coerce(arg, to.Fields[i].Type, types.NoModifier, context)
+		if err != nil {
+			return nil, err
+		}
+		named.Args = append(named.Args, converted)
+	}
+	return named, nil
+}
+
+// LooseFields returns a row constructor's fields, with its literals and
+// parameters free to take a type. The constructor holds them relabelled as text.
+func LooseFields(row *plan.Expr) []*plan.Expr {
+	fields := slices.Clone(row.Args)
+	for i, field := range fields {
+		if field.Op == plan.Relabel && IsUnknown(field.Args[0]) {
+			fields[i] = field.Args[0]
+		}
+	}
+	return fields
+}
+
 func convert(e *plan.Expr, to *types.Type) *plan.Expr {
 	var converted *plan.Expr
 	switch cast := builtin.FindCast(e.Type, to); {
 	case cast != nil && cast.Relabel:
 		converted = plan.New(plan.Relabel, to, e)
+	case e.Type.Anonymous() == to:
+		converted = plan.New(plan.Relabel, to, e)
+		converted.Fields = e.Fields
 	case cast != nil:
 		converted = plan.NewCall(cast.Func, e)
-	case e.Type.Elem != nil && to.Elem != nil:
+	case e.Type.Elem != nil && to.Elem != nil && !to.Elem.IsRecord():
 		converted = plan.New(plan.MapArray, to, e, convert(plan.New(plan.Subject, e.Type.Elem), to.Elem))
 	default:
 		converted = plan.New(plan.CastViaText, to, e)
@@ -114,9 +158,7 @@ func fit(e *plan.Expr, modifier int32, explicit bool) *plan.Expr {
 		return e
 	}
 	fitted := plan.New(plan.Fit, e.Type, e)
-	if e.Type.Elem != nil {
-		fitted = plan.New(plan.MapArray, e.Type, e, fit(plan.New(plan.Subject, e.Type.Elem), modifier, explicit))
-	} else if explicit {
+	if explicit {
 		fitted.N = 1
 	}
 	fitted.Modifier, fitted.Location = modifier, e.Location

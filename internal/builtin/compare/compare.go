@@ -5,6 +5,8 @@
 package compare
 
 import (
+	"strings"
+
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -32,9 +34,9 @@ func init() {
 	declare(types.AnyArray.Type, types.AnyArray.Type)
 }
 
-// hasOwnOperators leaves out the types that PostgreSQL compares as text or as anyarray.
+// hasOwnOperators leaves out the types that PostgreSQL compares as text, as oid or as anyarray.
 func hasOwnOperators(t *types.Type) bool {
-	return t.Compare != nil && t.Elem == nil && t.Name != "varchar" && t != types.Unknown.Type && t != types.Void.Type
+	return t.Compare != nil && t.Elem == nil && t.Name != "varchar" && !strings.HasPrefix(t.Name, "reg") && t != types.Unknown.Type && t != types.Void.Type
 }
 
 func declare(a, b *types.Type) {

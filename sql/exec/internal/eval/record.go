@@ -19,7 +19,7 @@ func (c *Compiler) field(e *plan.Expr) Func {
 // FieldOf returns a field of a record, which must have the type that the plan expects there.
 func FieldOf(record types.Value, position int, expected *types.Type) (types.Value, error) {
 	tuple := types.Record.Get(record)
-	if position >= len(tuple.Fields) || tuple.Fields[position].Type != expected {
+	if position >= len(tuple.Fields) || tuple.Fields[position].Type.Anonymous() != expected.Anonymous() {
 		return types.Null, pgerr.New(pgerr.DatatypeMismatch, "a record does not have type %s at position %d, as the query expects", expected, position+1)
 	}
 	return tuple.Values[position], nil
