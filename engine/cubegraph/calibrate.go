@@ -16,7 +16,7 @@ const (
 	rowsPerProbe  = 16
 	leastSlack    = 0.004
 	greatestSlack = 2
-	hopelessSteps = 4096 // a graph that needs more loses to a scan
+	hopelessSteps = 4096
 )
 
 // A setting is how far past its last result a walk must look, as a share of that
@@ -39,6 +39,8 @@ type probe struct {
 	nearest map[uint64]int // the places of the other rows nearest to it, by ID
 	search  Search
 	found   int
+	// crowded is the place among them from which a walk would meet copies of one vector, and leave it to a scan.
+	crowded int
 }
 
 // calibrate tunes each layer by experiment, since data sets differ tenfold in the effort they need.
@@ -87,8 +89,9 @@ func (e experiment) tune(ctx context.Context, layer, k int) (setting, error) {
 		if recall >= probeRecall {
 			return setting{slack, steps}, err
 		}
-		if steps > hopelessSteps || slack > greatestSlack {
-			return setting{2 * slack, float64(e.g.grid.base())}, err
+		// A graph that needs so many steps loses to a scan. If it is forced, it can only search widely.
+		if base := float64(e.g.grid.base()); steps > min(base/2, max(hopelessSteps, base/100)) || slack > greatestSlack {
+			return setting{greatestSlack, base}, err
 		}
 	}
 	return setting{}, err
@@ -111,9 +114,16 @@ func (p *probe) start(ctx context.Context, g *generation, strategy Strategy) {
 func (p *probe) findNearest(ctx context.Context, g *generation) {
 	p.start(ctx, g, Scan)
 	p.nearest = make(map[uint64]int, manyRows)
+	var distances []float64
 	for range manyRows + 1 {
 		if hit, ok := p.search.Next(); ok && hit.ID != g.table.rows[p.slot].id {
-			p.nearest[hit.ID] = len(p.nearest)
+			p.nearest[hit.ID], distances = len(distances), append(distances, hit.Distance)
+		}
+	}
+	p.crowded = manyRows
+	for place := len(distances) - 1 - crowdSize; place >= 0; place-- {
+		if distances[place] == distances[place+crowdSize] {
+			p.crowded = place
 		}
 	}
 }
@@ -132,6 +142,10 @@ func (p *probe) startWalk(ctx context.Context, g *generation, layer int) {
 }
 
 func (p *probe) walk(k int, slack float64) {
+	if p.crowded < k {
+		p.found = k
+		return
+	}
 	s, counted := &p.search, len(p.search.walk.matches)
 	s.walkTo(k, slack, hopelessSteps)
 	for _, key := range s.walk.matches[counted:] {

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -17,6 +18,13 @@ var (
 	approximate = []Strategy{Scan, Predetermined, OnTheFly}
 	strategies  = []Strategy{Auto, Exact, Scan, Predetermined, OnTheFly}
 )
+
+// thinned reports whether to leave out the i-th of many like cases. The race
+// detector makes a build twenty times slower, so under it only some of them run.
+func thinned(i int) bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) && i%9 != 2
+}
 
 // A world draws vectors that, like embeddings, lie near a space of few dimensions.
 type world struct {
@@ -67,7 +75,7 @@ func clustered(w *world) Point {
 
 func skewed(w *world) Point {
 	p := uniform(w)
-	return Point{math.Pow(p[0], 6), math.Pow(p[1], 3), p[0] * p[2], math.Floor(3*p[3]) / 3}
+	return Point{math.Pow(p[0], 6), p[1] * p[1], p[0] * p[2], math.Floor(3*p[3]) / 3}
 }
 
 func hollow(w *world) Point {

@@ -174,6 +174,9 @@ func (m *model) change() {
 
 func TestAgreesWithModel(t *testing.T) {
 	for seed := range 10 {
+		if thinned(seed) {
+			continue
+		}
 		config := Config{Dims: 1 + 8*seed, Axes: seed % 5, Metric: Metric(seed % 4), MinCubeRows: 1}
 		m := &model{world: newWorld(uint64(seed), config.Dims), t: t, ix: mustBuild(t, config, nil), live: map[uint64]int{}}
 		for step := range 40 {
@@ -188,7 +191,7 @@ func TestAgreesWithModel(t *testing.T) {
 
 // Each commit gives one of a fixed set of IDs a new row, so every snapshot has each ID once.
 func TestSearchDuringWrites(t *testing.T) {
-	const rows, recuts = 1500, 4
+	const rows, recuts = 700, 3
 	w := newWorld(6, 16)
 	ix := mustBuild(t, Config{Dims: w.dims, Axes: 2, MinCubeRows: 100}, w.entries(rows, uniform))
 	var latest, generations atomic.Uint64

@@ -14,6 +14,9 @@ func TestRecall(t *testing.T) {
 	layouts := []layout{uniform, clustered, skewed, hollow}
 	for axes := range MaxAxes + 1 {
 		for i, name := range []string{"uniform", "clustered", "skewed", "hollow"} {
+			if thinned(4*axes + i) {
+				continue
+			}
 			metric := Metric((axes + i) % 4) // so every metric meets every layout and number of axes
 			t.Run(fmt.Sprintf("%d axes, %s, metric %d", axes, name, metric), func(t *testing.T) {
 				w := newWorld(uint64(axes*4+i), 24)
@@ -51,6 +54,9 @@ func TestRecallOnAwkwardVectors(t *testing.T) {
 		}},
 	} {
 		for _, metric := range []Metric{L2, InnerProduct} {
+			if thinned(c.dims + int(metric)) {
+				continue
+			}
 			t.Run(fmt.Sprintf("%s, metric %d", name, metric), func(t *testing.T) {
 				w := newWorld(2, c.dims)
 				entries := w.entries(4000, uniform)
@@ -181,6 +187,21 @@ func testCancel(t *testing.T, ix *Index, w *world, entries []Entry) {
 	}
 	if _, err := Build(ctx, ix.config, stream(entries)); !errors.Is(err, context.Canceled) {
 		t.Errorf("Build returned %v", err)
+	}
+}
+
+func TestCopiesOfOneVectorLeaveTheGraphUseful(t *testing.T) {
+	w := newWorld(14, 24)
+	entries := w.entries(6000, uniform)
+	for i := 0; i < len(entries); i += 7 {
+		entries[i].Vector = entries[0].Vector
+	}
+	ix := mustBuild(t, Config{Dims: w.dims}, entries)
+	if steps := ix.current.Load().tunings[0].Few.Steps; steps > 200 {
+		t.Errorf("a walk is expected to take %v steps", steps)
+	}
+	if hits, _ := take(t, ix, Query{Vector: entries[0].Vector, K: 100, Strategy: Predetermined}, 100); hits[99].Distance != 0 {
+		t.Errorf("the last of 100 hits is %v, not a copy", hits[99])
 	}
 }
 

@@ -56,8 +56,24 @@ vectors_done:
 	VADDPS       Y3, Y0, Y0
 	VEXTRACTI128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VHADDPS      X0, X0, X0
-	VHADDPS      X0, X0, X0
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X1
+	VMOVUPS     (CX), X2
+	VSUBPS      X2, X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ        DX, $0x00000001
@@ -125,8 +141,23 @@ vectors_done:
 	VADDPS       Y3, Y0, Y0
 	VEXTRACTI128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VHADDPS      X0, X0, X0
-	VHADDPS      X0, X0, X0
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X1
+	VMOVUPS     (CX), X2
+	VFMADD231PS X1, X2, X0
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ        DX, $0x00000001
@@ -213,8 +244,27 @@ vectors_done:
 	VADDPS       Y3, Y0, Y0
 	VEXTRACTI128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VHADDPS      X0, X0, X0
-	VHADDPS      X0, X0, X0
+
+quads:
+	CMPQ    DX, $0x00000004
+	JB      quads_done
+	VMOVUPS (AX), X1
+	VMOVUPS (CX), X2
+	VSUBPS  X2, X1, X1
+	VXORPS  X2, X2, X2
+	VSUBPS  X1, X2, X2
+	VMAXPS  X1, X2, X1
+	VADDPS  X1, X0, X0
+	ADDQ    $0x00000010, AX
+	ADDQ    $0x00000010, CX
+	SUBQ    $0x00000004, DX
+	JMP     quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ   DX, $0x00000001
@@ -285,18 +335,39 @@ vectors_done:
 	VADDPS       Y3, Y0, Y0
 	VEXTRACTI128 $0x01, Y0, X3
 	VADDPS       X3, X0, X0
-	VHADDPS      X0, X0, X0
-	VHADDPS      X0, X0, X0
 	VADDPS       Y4, Y1, Y1
 	VEXTRACTI128 $0x01, Y1, X3
 	VADDPS       X3, X1, X1
-	VHADDPS      X1, X1, X1
-	VHADDPS      X1, X1, X1
 	VADDPS       Y5, Y2, Y2
 	VEXTRACTI128 $0x01, Y2, X3
 	VADDPS       X3, X2, X2
-	VHADDPS      X2, X2, X2
-	VHADDPS      X2, X2, X2
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X3
+	VMOVUPS     (CX), X4
+	VFMADD231PS X3, X4, X0
+	VFMADD231PS X3, X3, X1
+	VFMADD231PS X4, X4, X2
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X3
+	VADDPS    X3, X0, X0
+	VMOVSHDUP X0, X3
+	VADDSS    X3, X0, X0
+	VMOVHLPS  X1, X1, X3
+	VADDPS    X3, X1, X1
+	VMOVSHDUP X1, X3
+	VADDSS    X3, X1, X1
+	VMOVHLPS  X2, X2, X3
+	VADDPS    X3, X2, X2
+	VMOVSHDUP X2, X3
+	VADDSS    X3, X2, X2
 
 scalars:
 	CMPQ        DX, $0x00000001
@@ -602,8 +673,24 @@ vectors_done:
 	VADDPS        Y1, Y0, Y0
 	VEXTRACTI128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VHADDPS       X0, X0, X0
-	VHADDPS       X0, X0, X0
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X1
+	VMOVUPS     (CX), X2
+	VSUBPS      X2, X1, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ        DX, $0x00000001
@@ -673,8 +760,23 @@ vectors_done:
 	VADDPS        Y1, Y0, Y0
 	VEXTRACTI128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VHADDPS       X0, X0, X0
-	VHADDPS       X0, X0, X0
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X1
+	VMOVUPS     (CX), X2
+	VFMADD231PS X1, X2, X0
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ        DX, $0x00000001
@@ -763,8 +865,27 @@ vectors_done:
 	VADDPS        Y1, Y0, Y0
 	VEXTRACTI128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VHADDPS       X0, X0, X0
-	VHADDPS       X0, X0, X0
+
+quads:
+	CMPQ    DX, $0x00000004
+	JB      quads_done
+	VMOVUPS (AX), X1
+	VMOVUPS (CX), X2
+	VSUBPS  X2, X1, X1
+	VXORPS  X2, X2, X2
+	VSUBPS  X1, X2, X2
+	VMAXPS  X1, X2, X1
+	VADDPS  X1, X0, X0
+	ADDQ    $0x00000010, AX
+	ADDQ    $0x00000010, CX
+	SUBQ    $0x00000004, DX
+	JMP     quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X1
+	VADDPS    X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS    X1, X0, X0
 
 scalars:
 	CMPQ   DX, $0x00000001
@@ -837,22 +958,43 @@ vectors_done:
 	VADDPS        Y3, Y0, Y0
 	VEXTRACTI128  $0x01, Y0, X3
 	VADDPS        X3, X0, X0
-	VHADDPS       X0, X0, X0
-	VHADDPS       X0, X0, X0
 	VADDPS        Z4, Z1, Z1
 	VEXTRACTI64X4 $0x01, Z1, Y3
 	VADDPS        Y3, Y1, Y1
 	VEXTRACTI128  $0x01, Y1, X3
 	VADDPS        X3, X1, X1
-	VHADDPS       X1, X1, X1
-	VHADDPS       X1, X1, X1
 	VADDPS        Z5, Z2, Z2
 	VEXTRACTI64X4 $0x01, Z2, Y3
 	VADDPS        Y3, Y2, Y2
 	VEXTRACTI128  $0x01, Y2, X3
 	VADDPS        X3, X2, X2
-	VHADDPS       X2, X2, X2
-	VHADDPS       X2, X2, X2
+
+quads:
+	CMPQ        DX, $0x00000004
+	JB          quads_done
+	VMOVUPS     (AX), X3
+	VMOVUPS     (CX), X4
+	VFMADD231PS X3, X4, X0
+	VFMADD231PS X3, X3, X1
+	VFMADD231PS X4, X4, X2
+	ADDQ        $0x00000010, AX
+	ADDQ        $0x00000010, CX
+	SUBQ        $0x00000004, DX
+	JMP         quads
+
+quads_done:
+	VMOVHLPS  X0, X0, X3
+	VADDPS    X3, X0, X0
+	VMOVSHDUP X0, X3
+	VADDSS    X3, X0, X0
+	VMOVHLPS  X1, X1, X3
+	VADDPS    X3, X1, X1
+	VMOVSHDUP X1, X3
+	VADDSS    X3, X1, X1
+	VMOVHLPS  X2, X2, X3
+	VADDPS    X3, X2, X2
+	VMOVSHDUP X2, X3
+	VADDSS    X3, X2, X2
 
 scalars:
 	CMPQ        DX, $0x00000001

@@ -69,8 +69,15 @@ func (k floatKernel) emit(set isa) {
 			VADDPS(other[s], sum, sum)
 		}
 		totals[s] = set.fold(sum.(VecVirtual), VADDPS)
-		VHADDPS(totals[s], totals[s], totals[s])
-		VHADDPS(totals[s], totals[s], totals[s])
+	}
+	// Ending as a compiler's vectorized loop does gives most short vectors the last bit that pgvector does.
+	loop("quads", 16, loadQuad, totals)
+	for _, total := range totals {
+		other := XMM()
+		VMOVHLPS(total, total, other)
+		VADDPS(other, total, total)
+		VMOVSHDUP(total, other)
+		VADDSS(other, total, total)
 	}
 	loop("scalars", 4, loadScalar, totals)
 
@@ -85,6 +92,12 @@ func (set isa) loadVector(from Mem) VecVirtual {
 	v := set.vector()
 	VMOVUPS(from, v)
 	return v
+}
+
+func loadQuad(from Mem) VecVirtual {
+	x := XMM()
+	VMOVUPS(from, x)
+	return x
 }
 
 func loadScalar(from Mem) VecVirtual {
