@@ -1,6 +1,9 @@
 package types
 
-import "github.com/cgsql/cgsql/internal/types/jsonb"
+import (
+	"github.com/cgsql/cgsql/internal/types/jsonb"
+	"github.com/cgsql/cgsql/internal/types/jsonpath"
+)
 
 // JSON is the type of a document kept as it was written.
 var JSON = Of[jsonb.Text]{
@@ -54,4 +57,20 @@ func versionedText(typeName string, parse func(*Format, string) (Value, error)) 
 		}
 		return parse(nil, text)
 	}
+}
+
+// JSONPath is the type of a query of a document.
+var JSONPath = declare(&Type{
+	OID: 4072, ArrayOID: 4073, Name: "jsonpath", Category: UserCategory, Len: -1,
+	Parse:        parseJSONPath,
+	AppendText:   func(_ *Format, dst []byte, v Value) []byte { return append(dst, getJSONPath(v).String()...) },
+	ParseBinary:  versionedText("jsonpath", parseJSONPath),
+	AppendBinary: func(dst []byte, v Value) []byte { return append(append(dst, textVersion), getJSONPath(v).String()...) },
+}, getJSONPath, func(p *jsonpath.Path) Value { return NewObject(p) })
+
+func getJSONPath(v Value) *jsonpath.Path { return v.ref.(*jsonpath.Path) }
+
+func parseJSONPath(_ *Format, text string) (Value, error) {
+	p, err := jsonpath.Parse(text)
+	return NewObject(p), err
 }

@@ -22,7 +22,12 @@ func multiply(a, b int64) (int64, bool) {
 }
 
 // Neg returns -d.
-func (d Decimal) Neg() Decimal { return d.Mul(FromInt(-1)) }
+func (d Decimal) Neg() Decimal {
+	if !d.IsFinite() && !d.IsNaN() {
+		return Inf(-d.Sign())
+	}
+	return d.Mul(FromInt(-1))
+}
 
 // Abs returns d without its sign.
 func (d Decimal) Abs() Decimal {

@@ -85,5 +85,5 @@ func (v Value) Has(s string) bool {
 		_, ok := v.Get(s)
 		return ok
 	}
-	return slices.Contains(v.asList(), NewString(s))
+	return slices.Contains(v.AsList(), NewString(s))
 }

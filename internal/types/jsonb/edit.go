@@ -7,8 +7,8 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
-// asList returns an array's elements, or else v alone.
-func (v Value) asList() []Value {
+// AsList returns an array's elements, or else v alone.
+func (v Value) AsList() []Value {
 	if v.Kind() == Array {
 		return slices.Collect(v.Elements())
 	}
@@ -30,7 +30,7 @@ func (v Value) Concat(w Value) Value {
 	if v.Kind() == Object && w.Kind() == Object {
 		return NewObject(append(v.membersExcept(nil), w.membersExcept(nil)...))
 	}
-	return NewArray(append(v.asList(), w.asList()...))
+	return NewArray(append(v.AsList(), w.AsList()...))
 }
 
 func errEdit(message string) *pgerr.Error {
@@ -43,7 +43,7 @@ func (v Value) Without(keys ...string) (Value, error) {
 	case Object:
 		return NewObject(v.membersExcept(func(m Member) bool { return slices.Contains(keys, m.Key) })), nil
 	case Array:
-		return NewArray(slices.DeleteFunc(v.asList(), func(e Value) bool {
+		return NewArray(slices.DeleteFunc(v.AsList(), func(e Value) bool {
 			return e.Kind() == String && slices.Contains(keys, e.Unquoted())
 		})), nil
 	default:
@@ -135,7 +135,7 @@ func (e editor) inArray(v Value, depth int) (Value, error) {
 	if err != nil {
 		return "", pgerr.New(pgerr.InvalidTextRepresentation, "path element at position %d is not an integer: \"%s\"", depth+1, e.path[depth])
 	}
-	elems, i, last := v.asList(), int(index), depth == len(e.path)-1
+	elems, i, last := v.AsList(), int(index), depth == len(e.path)-1
 	if i < 0 {
 		i += len(elems)
 	}

@@ -1,0 +1,53 @@
+package text
+
+import (
+	"math/bits"
+	"strconv"
+	"strings"
+
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+func init() {
+	bit := types.Bit
+	builtin.DeclareRelabel(builtin.Implicit, bit.Type, types.Varbit.Type)
+	builtin.DeclareRelabel(builtin.Implicit, types.Varbit.Type, bit.Type)
+	for _, t := range []types.Of[int64]{int4, types.Int8} {
+		builtin.DeclareCast(builtin.Explicit, builtin.Immutable, builtin.Try1(bit, t, func(digits string) (int64, error) {
+			width := 8 * int(t.Len)
+			if len(digits) > width {
+				return 0, pgerr.New(pgerr.NumericValueOutOfRange, "%s out of range", t)
+			}
+			n, _ := strconv.ParseUint("0"+digits, 2, 64)
+			return int64(n) << (64 - width) >> (64 - width), nil
+		}))
+	}
+	defineBitwise("&", "AND", func(a, b byte) byte { return a & b })
+	defineBitwise("|", "OR", func(a, b byte) byte { return a | b })
+	defineBitwise("#", "XOR", func(a, b byte) byte { return a ^ b | '0' })
+	builtin.DefineOperator("~", "not", "Bitwise NOT.", builtin.Immutable, builtin.Pure1(bit, bit, strings.NewReplacer("0", "1", "1", "0").Replace))
+	builtin.Define("bit_count", "The number of bits that are set.",
+		builtin.Pure1(bit, types.Int8, func(s string) int64 { return int64(strings.Count(s, "1")) }),
+		builtin.Pure1(bytea, types.Int8, func(s string) (n int64) {
+			for i := range len(s) {
+				n += int64(bits.OnesCount8(s[i]))
+			}
+			return n
+		}))
+}
+
+func defineBitwise(symbol, name string, combine func(a, b byte) byte) {
+	builtin.DefineOperator(symbol, strings.ToLower(name), "Bitwise "+name+".", builtin.Immutable,
+		builtin.Try2(types.Bit, types.Bit, types.Bit, func(a, b string) (string, error) {
+			if len(a) != len(b) {
+				return "", pgerr.New(pgerr.StringDataLengthMismatch, "cannot %s bit strings of different sizes", name)
+			}
+			out := []byte(a)
+			for i := range out {
+				out[i] = combine(a[i], b[i])
+			}
+			return string(out), nil
+		}))
+}

@@ -1,0 +1,58 @@
+package jsonpath
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types/decimal"
+	"github.com/cgsql/cgsql/internal/types/jsonb"
+)
+
+type method func(jsonb.Value) ([]jsonb.Value, error)
+
+var methods = map[string]method{
+	"type": func(v jsonb.Value) ([]jsonb.Value, error) { return one(jsonb.NewString(v.Kind().String())) },
+	"size": func(v jsonb.Value) ([]jsonb.Value, error) {
+		return one(jsonb.NewNumber(decimal.FromInt(int64(len(v.AsList())))))
+	},
+	"abs":      onNumber("abs", decimal.Decimal.Abs),
+	"floor":    onNumber("floor", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Floor) }),
+	"ceiling":  onNumber("ceiling", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Ceiling) }),
+	"double":   double,
+	"keyvalue": keyValue,
+}
+
+func onNumber(name string, compute func(decimal.Decimal) decimal.Decimal) method {
+	return func(v jsonb.Value) ([]jsonb.Value, error) {
+		if v.Kind() != jsonb.Number {
+			return nil, pgerr.New(pgerr.NonNumericJSONItem, "jsonpath item method .%s() can only be applied to a numeric value", name)
+		}
+		return one(jsonb.NewNumber(compute(v.Number())))
+	}
+}
+
+func double(v jsonb.Value) ([]jsonb.Value, error) {
+	f, err := strconv.ParseFloat(strings.TrimSpace(v.Unquoted()), 64)
+	switch {
+	case err != nil || math.IsNaN(f-f):
+		return nil, pgerr.New(pgerr.NonNumericJSONItem, "argument of jsonpath item method .double() is invalid for type double precision")
+	case v.Kind() == jsonb.String:
+		v = jsonb.NewNumber(decimal.FromFloat(f, 15))
+	}
+	return one(v)
+}
+
+// keyValue gives every object the id 0; PostgreSQL's ids are offsets in its own format.
+func keyValue(v jsonb.Value) (pairs []jsonb.Value, _ error) {
+	if v.Kind() != jsonb.Object {
+		return nil, pgerr.New(pgerr.JSONObjectNotFound, "jsonpath item method .keyvalue() can only be applied to an object")
+	}
+	for key, value := range v.Members() {
+		pairs = append(pairs, jsonb.NewObject([]jsonb.Member{
+			{Key: "id", Value: jsonb.NewNumber(decimal.Decimal{})}, {Key: "key", Value: jsonb.NewString(key)}, {Key: "value", Value: value},
+		}))
+	}
+	return pairs, nil
+}
