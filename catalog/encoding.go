@@ -11,20 +11,28 @@ import (
 type kind byte
 
 const (
-	databaseKind  kind = 'd'
-	schemaKind    kind = 'n'
-	extensionKind kind = 'e'
-	tableKind     kind = 't'
-	indexKind     kind = 'i'
-	sequenceKind  kind = 's'
+	databaseKind   kind = 'd'
+	schemaKind     kind = 'n'
+	extensionKind  kind = 'e'
+	tableKind      kind = 't'
+	indexKind      kind = 'i'
+	sequenceKind   kind = 's'
+	enumKind       kind = 'y'
+	functionKind   kind = 'p'
+	foreignKeyKind kind = 'f'
+	triggerKind    kind = 'g'
 )
 
-func (*Database) kind() kind  { return databaseKind }
-func (*Schema) kind() kind    { return schemaKind }
-func (*Extension) kind() kind { return extensionKind }
-func (*Table) kind() kind     { return tableKind }
-func (*Index) kind() kind     { return indexKind }
-func (*Sequence) kind() kind  { return sequenceKind }
+func (*Database) kind() kind   { return databaseKind }
+func (*Schema) kind() kind     { return schemaKind }
+func (*Extension) kind() kind  { return extensionKind }
+func (*Table) kind() kind      { return tableKind }
+func (*Index) kind() kind      { return indexKind }
+func (*Sequence) kind() kind   { return sequenceKind }
+func (*Enum) kind() kind       { return enumKind }
+func (*Function) kind() kind   { return functionKind }
+func (*ForeignKey) kind() kind { return foreignKeyKind }
+func (*Trigger) kind() kind    { return triggerKind }
 
 // namespace returns the kind among which names of kind k are unique.
 func (k kind) namespace() kind {
@@ -42,7 +50,9 @@ func Marshal(o Object) ([]byte, error) {
 
 // Unmarshal undoes Marshal.
 func Unmarshal(stored []byte) (Object, error) {
-	for _, o := range []Object{new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence)} {
+	for _, o := range []Object{
+		new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence), new(Enum), new(Function), new(ForeignKey), new(Trigger),
+	} {
 		if len(stored) > 0 && kind(stored[0]) == o.kind() && json.Unmarshal(stored[1:], o) == nil {
 			return o, nil
 		}

@@ -1,15 +1,16 @@
 package catalog
 
 import (
+	"cmp"
+	"reflect"
 	"slices"
-
-	"github.com/cgsql/cgsql/internal/types"
 )
 
 // An ID names an object, or the storage of one, for ever. SQL sees it as the OID.
 type ID uint32
 
-// An Object is a *Database, *Schema, *Extension, *Table, *Index or *Sequence.
+// An Object is a *Database, *Schema, *Extension, *Table, *Index, *Sequence,
+// *Enum, *Function, *ForeignKey or *Trigger.
 // It never changes once it is in a Snapshot: a change is a changed copy.
 type Object interface {
 	Head() *Header
@@ -19,8 +20,8 @@ type Object interface {
 // A Header is what every object has.
 type Header struct {
 	ID ID
-	// Parent is the database of a schema or extension, the schema of a
-	// relation, and 0 for a database.
+	// Parent is the database of a schema or extension, the table of a foreign
+	// key or trigger, 0 for a database, and the schema of anything else.
 	Parent  ID
 	Name    string
 	Comment string `json:",omitempty"`
@@ -32,8 +33,20 @@ func (h *Header) Head() *Header { return h }
 // A Database holds schemas and extensions.
 type Database struct{ Header }
 
-// A Schema holds relations: tables, indexes and sequences.
-type Schema struct{ Header }
+// A Schema holds relations (tables, indexes and sequences), enums and functions.
+type Schema struct {
+	Header
+	Temporary bool `json:",omitempty"` // it is one session's, and ends with it
+}
+
+// A Ref names an object, or one column of it.
+//
+// Objects hold SQL as text, in which names have their schemas and stars are
+// spelled out. Beside each text, Uses lists what it names. A rename rewrites the text.
+type Ref struct {
+	Object ID
+	Column ColumnID `json:",omitempty"`
+}
 
 // An Extension records that CREATE EXTENSION was run. What it offers is built in.
 type Extension struct {
@@ -41,7 +54,7 @@ type Extension struct {
 	Version string
 }
 
-// A Table is a table or a view. Its expressions are held as SQL text.
+// A Table is a table, a view, or a materialized view, which has both Storage and a Query.
 type Table struct {
 	Header
 	// Storage is where the rows are, and 0 for a view. TRUNCATE gives a table a new one.
@@ -50,29 +63,37 @@ type Table struct {
 	NextColumnID ColumnID
 	Checks       []Check `json:",omitempty"`
 
-	Query string `json:",omitempty"` // a view's definition
-	Uses  []ID   `json:",omitempty"` // the relations that Query names
-	// SearchPath is the one under which Query was written, and is read.
-	SearchPath []string `json:",omitempty"`
+	Query       string `json:",omitempty"` // a view's definition
+	Uses        []Ref  `json:",omitempty"`
+	Unpopulated bool   `json:",omitempty"` // a materialized view that waits for REFRESH
+
+	OnCommit OnCommit `json:",omitempty"`
+	// IgnoresForeignKeys is set by DISABLE TRIGGER ALL: writes to the table neither check nor cascade.
+	IgnoresForeignKeys bool `json:",omitempty"`
 }
+
+// OnCommit is what the end of each transaction does to a temporary table.
+type OnCommit string
+
+// The choices. With none, the table and its rows stay.
+const (
+	DeleteRows OnCommit = "delete rows"
+	DropTable  OnCommit = "drop"
+)
+
+// IsMaterialized reports whether t is a materialized view.
+func (t *Table) IsMaterialized() bool { return t.Storage != 0 && t.Query != "" }
 
 // IsView reports whether t is a view.
 func (t *Table) IsView() bool { return t.Storage == 0 }
-
-// RowType returns a new description of the type of t's rows. Its OID is t's
-// own, and that of its array type is the same with the top bit set.
-func (t *Table) RowType() *types.Type {
-	fields := make([]types.Field, len(t.Columns))
-	for i, c := range t.Columns {
-		fields[i] = types.Field{Name: c.Name, Type: c.DataType()}
-	}
-	return types.NewComposite(uint32(t.ID), uint32(t.ID)|1<<31, t.Name, fields)
-}
 
 // Position returns the place in t.Columns of the column with that ID, or -1.
 func (t *Table) Position(id ColumnID) int {
 	return slices.IndexFunc(t.Columns, func(c Column) bool { return c.ID == id })
 }
+
+// Column returns the column with that ID, which t must have.
+func (t *Table) Column(id ColumnID) *Column { return &t.Columns[t.Position(id)] }
 
 // Find returns the place in t.Columns of the column with that name, or -1.
 func (t *Table) Find(name string) int {
@@ -89,6 +110,7 @@ type Column struct {
 	Type
 	NotNull bool   `json:",omitempty"`
 	Default string `json:",omitempty"`
+	Uses    []Ref  `json:",omitempty"` // what Default names
 	// Generated says what Default is for.
 	Generated Generation `json:",omitempty"`
 	// Missing is the value, in its type's storage format, that the column has
@@ -107,18 +129,6 @@ const (
 	Stored            Generation = "stored"
 )
 
-// A Type is a data type and its modifier.
-type Type struct {
-	TypeOID  uint32
-	Modifier int32
-}
-
-// DataType returns the type that t names.
-func (t Type) DataType() *types.Type { return types.ByOID(t.TypeOID) }
-
-// A Check is a CHECK constraint.
-type Check struct{ Name, Expr string }
-
 // An Index is an index on a table, and the constraint that it enforces, if any.
 type Index struct {
 	Header
@@ -128,12 +138,19 @@ type Index struct {
 	// Keys are a cubegraph index's vector and then its axes, or an ordered index's sort keys.
 	Keys      []Key
 	Predicate string `json:",omitempty"`
+	Uses      []Ref  `json:",omitempty"` // what the keys' expressions and Predicate name
 
 	Unique           bool       `json:",omitempty"`
 	NullsNotDistinct bool       `json:",omitempty"`
 	Constraint       Constraint `json:",omitempty"`
+	// With a Deferral, the engine admits duplicates, and its caller looks for them later.
+	Deferral Deferral `json:",omitempty"`
 
 	Metric Metric `json:",omitempty"` // of a cubegraph index
+
+	// Using and Options, each name=value, are as the statement gave them. A constraint's index has neither.
+	Using   string   `json:",omitempty"`
+	Options []string `json:",omitempty"`
 }
 
 // A Method is a kind of index.
@@ -143,15 +160,8 @@ type Method string
 const (
 	Ordered   Method = "btree"
 	CubeGraph Method = "cubegraph"
-)
-
-// A Constraint is the kind of constraint that an index was made for.
-type Constraint string
-
-// The constraints that have an index.
-const (
-	PrimaryKey Constraint = "primary key"
-	UniqueKey  Constraint = "unique"
+	Spatial   Method = "spatial" // ordered by the quadtree cell of its one key
+	Inert     Method = "inert"   // it holds nothing, and serves no query
 )
 
 // A Metric is the distance that a cubegraph index orders by.
@@ -171,17 +181,39 @@ type Key struct {
 	Expr   string   `json:",omitempty"`
 	// Type is the key's type. A vector's modifier is its number of dimensions.
 	Type
-	Descending bool `json:",omitempty"`
-	NullsFirst bool `json:",omitempty"`
+	Class      string `json:",omitempty"` // the operator class, if the statement named one
+	Descending bool   `json:",omitempty"`
+	NullsFirst bool   `json:",omitempty"`
 }
 
 // A Sequence is the definition of a counter. The engine keeps its value.
 type Sequence struct {
 	Header
+	Storage                    ID `json:",omitempty"` // a restart gives it a new one, so that a rollback finds the old value
 	TypeOID                    uint32
 	Start, Increment, Min, Max int64
 	Cycle                      bool `json:",omitempty"`
 	// OwnerTable and OwnerColumn, if set, name the column that it is dropped with.
 	OwnerTable  ID       `json:",omitempty"`
 	OwnerColumn ColumnID `json:",omitempty"`
+}
+
+// Counter returns the ID under which the engine keeps the sequence's value.
+func (s *Sequence) Counter() ID { return cmp.Or(s.Storage, s.ID) }
+
+// Copy returns a copy of object to be changed. Its columns, checks, keys, labels and parameters are its own.
+func Copy[T Object](object T) T {
+	clone := reflect.New(reflect.TypeOf(object).Elem())
+	clone.Elem().Set(reflect.ValueOf(object).Elem())
+	switch o := clone.Interface().(type) {
+	case *Table:
+		o.Columns, o.Checks = slices.Clone(o.Columns), slices.Clone(o.Checks)
+	case *Index:
+		o.Keys = slices.Clone(o.Keys)
+	case *Enum:
+		o.Labels = slices.Clone(o.Labels)
+	case *Function:
+		o.Params = slices.Clone(o.Params)
+	}
+	return clone.Interface().(T)
 }

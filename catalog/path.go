@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -13,11 +14,17 @@ type Path struct {
 	User       string
 	// Names is the search path, where $user stands for User. Schemas that do not exist are passed over.
 	Names []string
+	// Temp is the name of the session's temporary schema, which pg_temp stands for. It need not exist.
+	Temp string
 }
 
-func (p Path) named(schema string) *Schema {
-	if schema == "$user" {
+// Named returns the schema that a name in a statement or in the search path means, or nil.
+func (p Path) Named(schema string) *Schema {
+	switch schema {
+	case "$user":
 		schema = p.User
+	case "pg_temp":
+		schema = p.Temp
 	}
 	return p.Schema(p.DatabaseID, schema)
 }
@@ -26,27 +33,61 @@ func (p Path) named(schema string) *Schema {
 func (p Path) Searched() []*Schema {
 	var schemas []*Schema
 	for _, name := range p.Names {
-		if schema := p.named(name); schema != nil && !slices.Contains(schemas, schema) {
+		if schema := p.Named(name); schema != nil && !slices.Contains(schemas, schema) {
 			schemas = append(schemas, schema)
 		}
 	}
 	return schemas
 }
 
-// Find returns the relation with that name, or nil. An empty schema means the search path.
-func (p Path) Find(schema, name string) Object {
-	names := p.Names
-	if schema != "" {
-		names = []string{schema}
-	}
-	for _, schemaName := range names {
-		if s := p.named(schemaName); s != nil {
-			if relation := p.Relation(s.ID, name); relation != nil {
-				return relation
+// holding yields the schemas in which to look for a relation or type. An empty schema means the search path.
+func (p Path) holding(schema string) iter.Seq[*Schema] {
+	return func(yield func(*Schema) bool) {
+		names := p.Names
+		if schema != "" {
+			names = []string{schema}
+		} else if temp := p.Named(p.Temp); temp != nil && !slices.Contains(names, "pg_temp") && !yield(temp) {
+			return
+		}
+		for _, name := range names {
+			if s := p.Named(name); s != nil && !yield(s) {
+				return
 			}
 		}
 	}
+}
+
+// Find returns the relation with that name, or nil. An empty schema means the search path.
+func (p Path) Find(schema, name string) Object {
+	for s := range p.holding(schema) {
+		if relation := p.Relation(s.ID, name); relation != nil {
+			return relation
+		}
+	}
 	return nil
+}
+
+// FindType is Find for the enum or table that defines a type.
+func (p Path) FindType(schema, name string) Object {
+	for s := range p.holding(schema) {
+		if enum := p.Enum(s.ID, name); enum != nil {
+			return enum
+		}
+		if table, ok := p.Relation(s.ID, name).(*Table); ok {
+			return table
+		}
+	}
+	return nil
+}
+
+// FindFunctions is Find for the overloads of a function, those of the first schema first.
+func (p Path) FindFunctions(schema, name string) (found []*Function) {
+	for s := range p.holding(schema) {
+		if schema != "" || !s.Temporary {
+			found = append(found, p.Overloads(s.ID, name)...)
+		}
+	}
+	return found
 }
 
 // Lookup is Find with PostgreSQL's error for a relation that does not exist.

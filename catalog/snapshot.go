@@ -1,4 +1,4 @@
-// Package catalog describes the schema: databases, schemas, tables, indexes and sequences.
+// Package catalog describes the schema: databases, schemas, and all that is defined in them.
 //
 // A [Snapshot] and the objects in it never change, so any goroutine may read
 // them, and a plan is valid for as long as its snapshot is the current one. A
@@ -14,6 +14,8 @@ import (
 	"sync"
 
 	"github.com/tidwall/btree"
+
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // FirstUserID is the lowest ID of an object that a user makes. The OIDs below
@@ -25,7 +27,7 @@ func Bootstrap() []Object {
 	const postgres, public = 5, 2200
 	return []Object{
 		&Database{Header{ID: postgres, Name: "postgres"}},
-		&Schema{Header{ID: public, Parent: postgres, Name: "public"}},
+		&Schema{Header: Header{ID: public, Parent: postgres, Name: "public"}},
 	}
 }
 
@@ -45,17 +47,20 @@ func (s *Snapshot) clone() *Snapshot {
 
 // An entry files an object under one of the keys that it is looked up by.
 type entry struct {
-	owner  ID
-	list   kind
-	name   string
-	id     ID
-	object Object
+	owner    ID
+	list     kind
+	name     string
+	id       ID
+	object   Object
+	dataType *types.Type // the one that the object defines, in the list byID
 }
 
 // Beside the lists of names, one for each namespace, there are these.
 const (
-	byID    kind = 0
-	byTable kind = 1
+	byID       kind = 0
+	byTable    kind = 1
+	byTarget   kind = 2 // foreign keys, under the table that they refer to
+	usingTypes kind = 3 // the objects that name a type of the schema
 )
 
 func entriesOf(o Object) []entry {
@@ -64,8 +69,16 @@ func entriesOf(o Object) []entry {
 		{list: byID, id: h.ID, object: o},
 		{owner: h.Parent, list: o.kind().namespace(), name: h.Name, object: o},
 	}
-	if index, ok := o.(*Index); ok {
-		entries = append(entries, entry{owner: index.Table, list: byTable, id: h.ID, object: o})
+	switch o := o.(type) {
+	case *Index:
+		entries = append(entries, entry{owner: o.Table, list: byTable, id: h.ID, object: o})
+	case *ForeignKey:
+		entries = append(entries, entry{owner: o.Target, list: byTarget, id: h.ID, object: o})
+	case *Function:
+		entries[1].id = h.ID // overloads share a name
+	}
+	if len(typesIn(o)) > 0 {
+		entries = append(entries, entry{list: usingTypes, id: h.ID, object: o})
 	}
 	return entries
 }
@@ -73,7 +86,7 @@ func entriesOf(o Object) []entry {
 // NewSnapshot returns the snapshot that holds objects.
 func NewSnapshot(objects ...Object) *Snapshot {
 	less := func(a, b entry) bool {
-		return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.list, b.list), cmp.Compare(a.id, b.id), cmp.Compare(a.name, b.name)) < 0
+		return cmp.Or(cmp.Compare(a.owner, b.owner), cmp.Compare(a.list, b.list), cmp.Compare(a.name, b.name), cmp.Compare(a.id, b.id)) < 0
 	}
 	return (&Snapshot{entries: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true})}).With(objects...)
 }
@@ -82,12 +95,19 @@ func NewSnapshot(objects ...Object) *Snapshot {
 func (s *Snapshot) With(objects ...Object) *Snapshot {
 	next := s.clone()
 	for _, o := range objects {
-		next.remove(o.Head().ID)
-		for _, e := range entriesOf(o) {
-			next.entries.Set(e)
-		}
+		next.file(o)
 	}
+	next.link()
 	return next
+}
+
+func (s *Snapshot) file(o Object) {
+	s.remove(o.Head().ID)
+	entries := entriesOf(o)
+	entries[0].dataType = typeDefinedBy(o)
+	for _, e := range entries {
+		s.entries.Set(e)
+	}
 }
 
 // Without returns a snapshot that lacks the objects with those IDs.
@@ -156,6 +176,57 @@ func (s *Snapshot) Relations(schema ID) iter.Seq[Object] { return list[Object](s
 
 // Indexes yields a table's indexes, oldest first.
 func (s *Snapshot) Indexes(table ID) iter.Seq[*Index] { return list[*Index](s, table, byTable) }
+
+// Enum returns a schema's enum with that name, or nil.
+func (s *Snapshot) Enum(schema ID, name string) *Enum {
+	return find[*Enum](s, entry{owner: schema, list: enumKind, name: name})
+}
+
+// Enums yields a schema's enums, in order of name.
+func (s *Snapshot) Enums(schema ID) iter.Seq[*Enum] { return list[*Enum](s, schema, enumKind) }
+
+// Functions yields a schema's functions, in order of name.
+func (s *Snapshot) Functions(schema ID) iter.Seq[*Function] {
+	return list[*Function](s, schema, functionKind)
+}
+
+// Overloads returns a schema's functions with that name, oldest first.
+func (s *Snapshot) Overloads(schema ID, name string) (found []*Function) {
+	s.entries.Ascend(entry{owner: schema, list: functionKind, name: name}, func(e entry) bool {
+		matches := e.owner == schema && e.list == functionKind && e.name == name
+		if matches {
+			found = append(found, e.object.(*Function))
+		}
+		return matches
+	})
+	return found
+}
+
+// ForeignKeys yields a table's foreign keys, in order of name.
+func (s *Snapshot) ForeignKeys(table ID) iter.Seq[*ForeignKey] {
+	return list[*ForeignKey](s, table, foreignKeyKind)
+}
+
+// Referrers yields the foreign keys that refer to a table, oldest first.
+func (s *Snapshot) Referrers(table ID) iter.Seq[*ForeignKey] {
+	return list[*ForeignKey](s, table, byTarget)
+}
+
+// Triggers yields a table's triggers, in order of name.
+func (s *Snapshot) Triggers(table ID) iter.Seq[*Trigger] {
+	return list[*Trigger](s, table, triggerKind)
+}
+
+// SchemaOf returns the schema that an object is in, or nil if it is in none.
+func (s *Snapshot) SchemaOf(object Object) *Schema {
+	for object != nil {
+		object = s.Object(object.Head().Parent)
+		if schema, ok := object.(*Schema); ok {
+			return schema
+		}
+	}
+	return nil
+}
 
 func find[T Object](s *Snapshot, key entry) T {
 	e, _ := s.entries.Get(key)

@@ -29,7 +29,7 @@ func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (keyer
 		var err error
 		k.columns = allColumns(k.table)
 		k.keys, err = e.options.Compiler.CompileIndex(schema, index)
-		return k, err
+		return k.stored(index), err
 	}
 	columns, values := make([]int, len(index.Keys)), make(types.Row, len(index.Keys))
 	for i, key := range index.Keys {
@@ -42,7 +42,7 @@ func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (keyer
 		}
 		return values, true, nil
 	}
-	return k, nil
+	return k.stored(index), nil
 }
 
 func errNoTable(index *catalog.Index) error {
@@ -81,7 +81,7 @@ func (t *Txn) BuildIndex(ctx context.Context, index *catalog.Index) error {
 	if err := t.LockTable(ctx, index.Table, Share, Block); err != nil {
 		return err
 	}
-	view := t.openView(t.engine.snapshots.acquire(), t.changes.Freeze())
+	view := t.LatestView()
 	defer view.Close()
 	s := t.engine.storage(index.Storage)
 	s.builtAt.Store(view.snapshot.commit)

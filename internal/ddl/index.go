@@ -29,22 +29,14 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 	if len(n.IndexParams) > maxIndexKeys {
 		return pgerr.New(pgerr.TooManyColumns, "cannot use more than %d columns in an index", maxIndexKeys)
 	}
-	index := &catalog.Index{Method: catalog.Method(n.AccessMethod), Unique: n.Unique, NullsNotDistinct: n.NullsNotDistinct}
-	switch index.Method {
-	case catalog.Ordered:
-		err = c.defineOrdered(table, index, n)
-	case catalog.CubeGraph:
-		err = c.defineCubeGraph(table, index, n)
-	default:
-		err = errMethod(n.AccessMethod)
-	}
+	index, err := c.defineIndex(table, n)
 	if err != nil {
 		return err
 	}
 	if err := checkIncluded(table, elementNames(n.IndexIncludingParams)); err != nil {
 		return err
 	}
-	if err := checkStorageHints(n.Options, "", n.TableSpace); err != nil {
+	if err := checkStorageHints(nil, "", n.TableSpace); err != nil {
 		return err
 	}
 	if n.WhereClause != nil {
@@ -54,13 +46,6 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 	}
 	name := cmp.Or(n.Idxname, c.relationName(table, elementNames(slices.Concat(n.IndexParams, n.IndexIncludingParams)), "idx"))
 	return c.addIndex(table, index, name, n.IfNotExists)
-}
-
-func errMethod(method string) error {
-	if slices.Contains([]string{"hash", "gin", "gist", "spgist", "brin", "hnsw", "ivfflat"}, method) {
-		return pgerr.Unsupported("the index method %s", method).WithHint("The methods are btree and cubegraph.")
-	}
-	return pgerr.New(pgerr.UndefinedObject, "access method \"%s\" does not exist", method)
 }
 
 // addIndex names an index, puts it in the catalog and fills it.
@@ -144,17 +129,18 @@ func operatorClass(element *pg.IndexElem) string {
 	return binder.Names(element.Opclass)[len(element.Opclass)-1]
 }
 
-func errOperatorClass(class string, method catalog.Method) *pgerr.Error {
+func errOperatorClass(class string, method string) *pgerr.Error {
 	return pgerr.New(pgerr.UndefinedObject, "operator class \"%s\" does not exist for access method \"%s\"", class, method)
 }
 
-func errNoDefaultClass(key catalog.Key, method catalog.Method) *pgerr.Error {
+func errNoDefaultClass(key catalog.Key, method string) *pgerr.Error {
 	return pgerr.New(pgerr.UndefinedObject, "data type %s has no default operator class for access method \"%s\"", key.DataType(), method)
 }
 
-func (c *Context) defineOrdered(table *catalog.Table, index *catalog.Index, n *pg.IndexStmt) error {
-	for _, node := range n.IndexParams {
-		key, err := c.orderedKey(table, node.GetIndexElem())
+func (c *Context) defineOrdered(table *catalog.Table, index *catalog.Index, elements []*pg.IndexElem) error {
+	index.Method = catalog.Ordered
+	for _, element := range elements {
+		key, err := c.orderedKey(table, element)
 		if err != nil {
 			return err
 		}
@@ -169,11 +155,11 @@ func (c *Context) orderedKey(table *catalog.Table, element *pg.IndexElem) (catal
 		return key, err
 	}
 	if key.DataType().AppendKey == nil {
-		return key, errNoDefaultClass(key, catalog.Ordered)
+		return key, errNoDefaultClass(key, "btree")
 	}
 	// Text compares by bytes, so a class for patterns orders as the default one does.
 	if class := operatorClass(element); class != "" && class != key.DataType().Name+"_ops" && class != "text_ops" && !strings.HasSuffix(class, "_pattern_ops") {
-		return key, errOperatorClass(class, catalog.Ordered)
+		return key, errOperatorClass(class, "btree")
 	}
 	key.Descending = element.Ordering == pg.SortByDir_SORTBY_DESC
 	key.NullsFirst = element.NullsOrdering == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Descending && element.NullsOrdering != pg.SortByNulls_SORTBY_NULLS_LAST

@@ -24,7 +24,9 @@ func (d *describer) scan(s *step, n *plan.Scan) {
 	default:
 		using("Index Scan", "Index Scan", n.Range.Index)
 	}
-	if n.Range != nil {
+	if n.Range != nil && n.Range.Region != nil {
+		s.add("Window", d.list(n.Range.Region.Args))
+	} else if n.Range != nil {
 		s.add("Index Cond", d.keyRange(n.Range))
 	}
 }

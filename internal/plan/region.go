@@ -1,6 +1,6 @@
 package plan
 
-// A Region is a condition on the axes of a cubegraph index. Its Args do not
+// A Region is a condition on the axes of an index. Its Args do not
 // read the row, and are evaluated each time the scan opens.
 type Region struct {
 	Kind  RegionKind
@@ -11,6 +11,8 @@ type Region struct {
 	Args []*Expr
 
 	Comparison string // of RegionCompare: Key Comparison Args[0]
+	// Through, if set, is compared in Key's place. It is a function of Key that never falls.
+	Through *Expr
 	// Loose says that the condition implies the region, but not the other way round.
 	Loose bool
 }

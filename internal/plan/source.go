@@ -53,13 +53,15 @@ type Index struct {
 }
 
 // A Range reads the rows of an ordered index whose first keys equal Prefix,
-// and whose next key lies within the bounds or is one of the array In.
+// and whose next key lies within the bounds or is one of the array In. Of a
+// spatial index, it reads the rows that may be in Region.
 type Range struct {
 	Index     *Index
 	Prefix    []*Expr
 	In        *Expr
 	Low, High Bound
 	Backward  bool
+	Region    *Region
 }
 
 // A Bound is one end of a range. Without a Value there is no end.
@@ -88,6 +90,7 @@ func (n *Scan) Parts() Parts {
 	if r := n.Range; r != nil {
 		p.list(r.Prefix)
 		p.expr(&r.In, &r.Low.Value, &r.High.Value)
+		r.Region.addTo(&p)
 	}
 	if near := n.Nearest; near != nil {
 		p.define(near.Distance)

@@ -26,7 +26,7 @@ func (s *Session) execContext(params types.Row, view *engine.View) exec.Context 
 	v := s.settings.current
 	return exec.Context{
 		Env: s.env(), Txn: s.txn.Txn, View: view, Params: params,
-		Limits: exec.Limits{Memory: v.StatementMemory, SortMemory: v.SortMemory, SpillDir: s.host.spillDir, Strategy: v.Strategy, Effort: v.Effort},
+		Limits: exec.Limits{Memory: v.StatementMemory, SortMemory: v.SortMemory, SpillDir: s.host.spillDir, Strategy: v.Strategy, Effort: v.SearchEffort()},
 	}
 }
 

@@ -20,7 +20,7 @@ var Definitions = []Definition{
 	{Name: "cubegraph.strategy", Default: "auto", Doc: "How a cubegraph index is searched.",
 		apply: oneOf(func(v *Values, i int) { v.Strategy = cubegraph.Strategy(i) }, "auto", "exact", "scan", "predetermined", "on_the_fly")},
 	{Name: "cubegraph.ef_search", Default: "0", Doc: "The effort of a search, from 1 to 10000. At 0 the index chooses.",
-		apply: integer(func(v *Values, n int) { v.Effort = n }, 0, 10000)},
+		apply: integer(func(v *Values, n int) { v.effort = n }, 0, 10000)},
 	{Name: "cgsql.statement_memory", Default: "2GB", Doc: "The memory in which one statement may hold rows.",
 		apply: memory(func(v *Values) *int64 { return &v.StatementMemory })},
 	{Name: "work_mem", Default: "64MB", Doc: "The memory that a sort uses before it spills to disk.",

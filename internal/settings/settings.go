@@ -28,8 +28,8 @@ type Values struct {
 	StatementTimeout, LockTimeout, IdleInTransactionTimeout time.Duration
 	SortMemory, StatementMemory                             int64
 
-	Strategy cubegraph.Strategy
-	Effort   int
+	Strategy           cubegraph.Strategy
+	effort, hnswEffort int
 
 	text map[string]string // by lower-case name
 }
@@ -49,6 +49,7 @@ var (
 )
 
 func init() {
+	Definitions = append(Definitions, pgvectorDefinitions...)
 	for i := range Definitions {
 		d := &Definitions[i]
 		byName[strings.ToLower(d.Name)], defaults.text[strings.ToLower(d.Name)] = d, d.Default

@@ -51,6 +51,17 @@ func (c *Column) Equal(v types.Value) float64 {
 	return min((1-c.Nulls)/c.Distinct, c.share(2))
 }
 
+// Share estimates the share of rows whose value passes a test.
+func (c *Column) Share(test func(types.Value) bool) float64 {
+	hits := 0
+	for _, v := range c.sample {
+		if test(v) {
+			hits++
+		}
+	}
+	return c.share(max(1, hits))
+}
+
 // count returns how many sampled values compare with v as less than order.
 func (c *Column) count(v types.Value, order int) int {
 	return sort.Search(len(c.sample), func(i int) bool { return c.compare(c.sample[i], v) >= order })

@@ -17,6 +17,9 @@ type regionFunc func() cubegraph.Region
 // A longer list of values is searched as the one interval that spans them.
 const maxListedPoints = 64
 
+// The least and greatest radii of curvature of WGS 84, rounded outwards, bound the metres in a radian.
+const leastRadius, greatestRadius = 6335400, 6399600
+
 var (
 	unknownRegion = cubegraph.Constant(cubegraph.MayBeTrue | cubegraph.MayBeFalse | cubegraph.MayBeNull)
 	nullRegion    = cubegraph.Constant(cubegraph.MayBeNull)
@@ -29,6 +32,8 @@ func (r *Runner) region(n *plan.Region) regionFunc {
 		return func() cubegraph.Region { return nil }
 	case n.Kind == plan.RegionUnknown:
 		return func() cubegraph.Region { return unknownRegion }
+	case n.Through != nil:
+		return r.bisection(n)
 	case n.Parts != nil:
 		return r.compoundRegion(n)
 	}
@@ -141,8 +146,6 @@ func shapeRegion(n *plan.Region, shape geom.EWKB, args types.Row) cubegraph.Regi
 }
 
 func nearRegion(n *plan.Region, shape geom.EWKB, box geom.Rect, radius float64) cubegraph.Region {
-	// The least and greatest radii of curvature of WGS 84, rounded outwards, bound the metres in a radian.
-	const leastRadius, greatestRadius = 6335400, 6399600
 	x, y, isPoint := shape.Point()
 	switch {
 	case !(radius >= 0) || math.IsInf(radius, 0) || n.Kind == plan.RegionNearSphere && !isPoint:

@@ -23,6 +23,8 @@ func (r *Runner) newScan(n *plan.Scan) operator {
 	switch {
 	case n.Nearest != nil:
 		return r.newNearestScan(table)
+	case n.Range != nil && n.Range.Region != nil:
+		return r.newSpatialScan(table)
 	case n.Range != nil:
 		return r.newRangeScan(table)
 	}
@@ -96,7 +98,7 @@ func (s *rangeScan) open() (err error) {
 		}
 		s.keys.High = &s.highEnd
 	}
-	s.seek()
+	s.seek(s.keys)
 	return nil
 }
 
@@ -112,9 +114,10 @@ func (s *rangeScan) openList() error {
 	return nil
 }
 
-func (s *rangeScan) seek() {
+// seek makes the scan read a range of its index.
+func (s *tableScan) seek(keys engine.KeyRange) {
 	s.close()
-	s.cursor = s.r.context.View.ScanIndex(s.node.Range.Index.Index, s.keys, s.node.Range.Backward, s.node.Wanted)
+	s.cursor = s.r.context.View.ScanIndex(s.node.Range.Index.Index, keys, s.node.Range.Backward, s.node.Wanted)
 }
 
 func (s *rangeScan) next() (bool, error) {
@@ -123,7 +126,7 @@ func (s *rangeScan) next() (bool, error) {
 			return ok, err
 		}
 		s.keys.Prefix, s.pending = append(s.keys.Prefix[:len(s.prefix)], s.pending[0]), s.pending[1:]
-		s.seek()
+		s.seek(s.keys)
 		if err := s.r.poll(); err != nil {
 			return false, err
 		}

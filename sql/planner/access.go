@@ -15,7 +15,7 @@ const (
 	sortCost   = 3.0  // a row's share of a sort
 )
 
-// useRanges reads a table through an ordered index where that costs less than reading all of it.
+// useRanges reads a table through an ordered or spatial index where that costs less than reading all of it.
 func (p *planner) useRanges() {
 	p.rewrite(func(n plan.Node) plan.Node {
 		if scan, conditions := asScan(n); scan != nil && len(conditions) > 0 {
@@ -54,7 +54,7 @@ func (p *planner) cheapestAccess(scan *plan.Scan, conditions, joined []*plan.Exp
 	// A plan outlives the count that it was made for, so a small table is taken for one that has grown.
 	best := &access{rest: slices.Concat(conditions, joined), rows: rows, cost: max(rows, 10*lookupCost)}
 	for _, a := range p.ranges(scan, conditions, joined) {
-		if a.cost < best.cost && len(a.rest) < len(conditions)+len(joined) {
+		if a.cost < best.cost && (a.Range.Region != nil || len(a.rest) < len(conditions)+len(joined)) {
 			best = a
 		}
 	}
@@ -63,11 +63,19 @@ func (p *planner) cheapestAccess(scan *plan.Scan, conditions, joined []*plan.Exp
 
 func isOrdered(index *plan.Index) bool { return index.Method == catalog.Ordered }
 
-// ranges returns the narrowest range of each ordered index that holds all the wanted rows.
+// ranges returns the narrowest range of each index that holds all the wanted rows.
 func (p *planner) ranges(scan *plan.Scan, conditions, joined []*plan.Expr) (list []*access) {
 	all := slices.Concat(conditions, joined)
 	for _, index := range scan.Indexes {
-		if !isOrdered(index) || !plan.Includes(conditions, index.Where) {
+		if !plan.Includes(conditions, index.Where) {
+			continue
+		}
+		if index.Method == catalog.Spatial {
+			if a := p.window(scan, index, all); a != nil {
+				list = append(list, a)
+			}
+		}
+		if !isOrdered(index) {
 			continue
 		}
 		a := narrow(index, all, avoids(setOf(scan.Cols())))

@@ -58,7 +58,7 @@ func (p *planner) scanRows(n *plan.Scan) float64 {
 		return rows * p.selectivity(n.Nearest.Recheck)
 	}
 	r := n.Range
-	if r == nil {
+	if r == nil || r.Region != nil { // the filter above a spatial scan counts its condition
 		return rows
 	}
 	for i := range r.Prefix {

@@ -90,7 +90,7 @@ func (a *access) follow(keys []plan.SortKey) bool {
 	r := a.Range
 	fixed := r.Index.Exprs[:len(r.Prefix)]
 	keys = slices.DeleteFunc(slices.Clone(keys), func(key plan.SortKey) bool { return plan.Includes(fixed, []*plan.Expr{key.Expr}) })
-	if r.In != nil || len(fixed)+len(keys) > len(r.Index.Keys) {
+	if r.In != nil || r.Region != nil || len(fixed)+len(keys) > len(r.Index.Keys) {
 		return false
 	}
 	for i, key := range keys {

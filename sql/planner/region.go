@@ -1,7 +1,9 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/cgsql/cgsql/geom"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -73,9 +75,9 @@ func (m mapper) region(c *plan.Expr) *plan.Region {
 		case c.Op == plan.IsNull && plan.Equal(c.Args[0], r.Key):
 			r.Kind, found = plan.RegionIsNull, &r
 		case r.Key.Type.Coordinate != nil:
-			found = comparisonRegion(c, r)
+			found = cmp.Or(comparisonRegion(c, r), risingRegion(c, r))
 		default:
-			found = shapeRegion(c, r)
+			found = cmp.Or(shapeRegion(c, r), ordinateRegion(c, r))
 		}
 		if found != nil && !slices.ContainsFunc(leafOf(found).Args, func(arg *plan.Expr) bool { return !m.isKnown(arg) }) {
 			return found
@@ -108,6 +110,56 @@ func comparisonRegion(c *plan.Expr, r plan.Region) *plan.Region {
 		return negation(r)
 	}
 	return &r
+}
+
+// risingRegion is comparisonRegion for a function of the key, such as ts::date, that never falls.
+func risingRegion(c *plan.Expr, r plan.Region) *plan.Region {
+	t := r.Key.Type
+	if r.Key.Op != plan.Column || t.Family != types.Int8.Type && !isInstant(t) {
+		return nil
+	}
+	for _, side := range c.Args {
+		if operator, value := compared(c, side); operator != "" && operator != "<>" && operator != anyOf && risesWith(side, r.Key) {
+			r.Kind, r.Comparison, r.Args, r.Through, r.Loose = plan.RegionCompare, operator, []*plan.Expr{value}, side, true
+			return &r
+		}
+	}
+	return nil
+}
+
+func isInstant(t *types.Type) bool {
+	return t == types.Date.Type || t == types.Timestamp.Type || t == types.TimestampTZ.Type
+}
+
+func risesWith(e, key *plan.Expr) bool {
+	switch {
+	case plan.Equal(e, key):
+		return true
+	case e.Op == plan.Relabel:
+		return e.Type.SameFamily(e.Args[0].Type) && risesWith(e.Args[0], key)
+	case e.Op != plan.Call:
+		return false
+	case len(e.Args) == 1:
+		isCast := e.Func.Name == e.Type.Name && (isInstant(e.Type) || e.Type.Coordinate != nil && e.Type.Category == types.NumericCategory)
+		return isCast && risesWith(e.Args[0], key)
+	case len(e.Args) != 2 || e.Args[0].Op != plan.Const || e.Args[0].Value.IsNull() || e.Args[0].Type != types.Text.Type:
+		return false
+	}
+	name, unit := e.Func.Name, strings.ToLower(e.Args[0].Value.Str())
+	return (name == "date_trunc" || (name == "extract" || name == "date_part") && (unit == "year" || unit == "epoch")) && risesWith(e.Args[1], key)
+}
+
+// ordinateRegion is comparisonRegion for ST_X or ST_Y of the key.
+func ordinateRegion(c *plan.Expr, r plan.Region) *plan.Region {
+	for _, side := range c.Args {
+		if side.Op != plan.Call || len(side.Args) != 1 || !isSamePlace(side.Args[0], r.Key) {
+			continue
+		}
+		if axis := slices.Index([]string{"st_x", "st_y"}, side.Func.Name); axis >= 0 {
+			return comparisonRegion(c, plan.Region{Axis: r.Axis + axis, Key: side})
+		}
+	}
+	return nil
 }
 
 // predicates gives the region of each spatial predicate when the row is its first argument, and when it is its second.

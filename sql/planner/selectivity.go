@@ -75,6 +75,9 @@ func (p *planner) share(c *plan.Expr) float64 {
 	case c.Comparison() == "<>":
 		return 1 - p.equalShare(c)
 	}
+	if share, ok := p.spatialShare(c); ok {
+		return share
+	}
 	return guessedShare
 }
 

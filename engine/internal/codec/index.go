@@ -28,12 +28,15 @@ func NewIndex(def *catalog.Index) Index {
 	for i, key := range def.Keys {
 		x.types[i] = key.DataType()
 	}
+	if def.Method == catalog.Spatial {
+		x.types[0] = types.Int8.Type // the number of a cell
+	}
 	return x
 }
 
 // IsUnique reports whether no two rows may have these values.
 func (x Index) IsUnique(values types.Row) bool {
-	return x.def.Unique && (x.def.NullsNotDistinct || !slices.ContainsFunc(values, types.Value.IsNull))
+	return x.def.Unique && x.def.Deferral == "" && (x.def.NullsNotDistinct || !slices.ContainsFunc(values, types.Value.IsNull))
 }
 
 // AppendKey appends the key of the entry of a row with these values.
