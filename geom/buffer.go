@@ -41,10 +41,7 @@ func (g EWKB) Buffer(distance float64, quadrantSegments int) (EWKB, error) {
 	if err != nil {
 		return "", err
 	}
-	if result.IsEmpty() {
-		result = Empty(Polygon, gogeom.XY)
-	}
-	return result.WithSRID(g.SRID()), nil
+	return typedIfEmpty(result, 2).WithSRID(g.SRID()), nil
 }
 
 // capsule returns the polygon around an edge: a half circle at each end, or a

@@ -217,3 +217,14 @@ func (g EWKB) Multi() EWKB {
 	}
 	return EWKB(little.AppendUint32(appendHeader(nil, g.Kind().Multi(), g.Layout(), g.SRID()), 1)) + g.WithSRID(0)
 }
+
+// Reverse returns g with the vertices of each line and ring in the opposite order.
+func (g EWKB) Reverse() EWKB {
+	out, size := []byte(g), g.Layout().Stride()*floatSize
+	g.eachRun(0, func(at, n int) {
+		for i := range n {
+			copy(out[at+i*size:], g[at+(n-1-i)*size:][:size])
+		}
+	})
+	return EWKB(out)
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	sf "github.com/peterstace/simplefeatures/geom"
+	gogeom "github.com/twpayne/go-geom"
 )
 
 // Distance returns the least distance in the plane between a and b. It reports
@@ -54,18 +55,58 @@ func (g EWKB) eachEdge(visit func(edge)) {
 	})
 }
 
-func (e edge) distance(x, y float64) float64 {
+// nearest returns the point of e that is nearest to the given one.
+func (e edge) nearest(x, y float64) (float64, float64) {
 	dx, dy := e.x1-e.x0, e.y1-e.y0
 	along := ((x-e.x0)*dx + (y-e.y0)*dy) / (dx*dx + dy*dy)
 	switch {
 	case !(along > 0):
-		return length(x-e.x0, y-e.y0)
+		return e.x0, e.y0
 	case along >= 1:
-		return length(x-e.x1, y-e.y1)
+		return e.x1, e.y1
 	case e.side(x, y) == 0:
-		return 0
+		return x, y
 	}
-	return length(x-(e.x0+along*dx), y-(e.y0+along*dy))
+	return e.x0 + along*dx, e.y0 + along*dy
+}
+
+func (e edge) distance(x, y float64) float64 {
+	nx, ny := e.nearest(x, y)
+	return length(x-nx, y-ny)
+}
+
+// ShortestLine returns the line from the point of a that is nearest to b, to
+// the point of b that is nearest to a. It is empty if either is.
+func ShortestLine(a, b EWKB) (EWKB, error) {
+	shared, err := Intersection(a, b)
+	if err != nil {
+		return "", err
+	}
+	if !shared.IsEmpty() {
+		v := shared.Coords()
+		return NewLine(gogeom.XY, []float64{v[0], v[1], v[0], v[1]}).WithSRID(a.SRID()), nil
+	}
+	// Shapes that do not meet are nearest at a vertex of one of them.
+	var ends []float64
+	least := math.Inf(1)
+	try := func(x0, y0, x1, y1 float64) {
+		if d := length(x1-x0, y1-y0); d < least {
+			least, ends = d, []float64{x0, y0, x1, y1}
+		}
+	}
+	a.eachEdge(func(e edge) {
+		b.eachEdge(func(f edge) {
+			for _, v := range [...][2]float64{{f.x0, f.y0}, {f.x1, f.y1}} {
+				x, y := e.nearest(v[0], v[1])
+				try(x, y, v[0], v[1])
+			}
+			for _, v := range [...][2]float64{{e.x0, e.y0}, {e.x1, e.y1}} {
+				x, y := f.nearest(v[0], v[1])
+				try(v[0], v[1], x, y)
+			}
+		})
+	})
+	return NewLine(gogeom.XY, ends).WithSRID(a.SRID()), nil
 }
 
 // Length returns the length in the plane of the lines in g.

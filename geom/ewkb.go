@@ -112,6 +112,19 @@ func (g EWKB) NumVertices() int {
 // IsEmpty reports whether the geometry has no vertex.
 func (g EWKB) IsEmpty() bool { return g.NumVertices() == 0 }
 
+// Dimension returns 0 for points, 1 for lines and 2 for areas, and for a
+// collection the highest of its members'.
+func (g EWKB) Dimension() int {
+	if g.Kind() != Collection {
+		return int(g.Kind()-Point) % 3
+	}
+	highest := 0
+	for _, part := range g.Parts() {
+		highest = max(highest, part.Dimension())
+	}
+	return highest
+}
+
 // Bounds returns the bounding box, or false for an empty geometry. A NaN
 // coordinate makes the bounds of its axis NaN.
 func (g EWKB) Bounds() (Rect, bool) {

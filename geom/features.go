@@ -89,10 +89,24 @@ func Union(shapes ...EWKB) (EWKB, error) {
 }
 
 // Intersection returns the points in both a and b.
-func Intersection(a, b EWKB) (EWKB, error) { return overlay(a, b, clockwise(sf.Intersection)) }
+func Intersection(a, b EWKB) (EWKB, error) {
+	g, err := overlay(a, b, clockwise(sf.Intersection))
+	return typedIfEmpty(g, min(a.Dimension(), b.Dimension())), err
+}
+
+// typedIfEmpty gives an empty result the kind of the dimension that it would have had.
+func typedIfEmpty(g EWKB, dimension int) EWKB {
+	if g == "" || !g.IsEmpty() {
+		return g
+	}
+	return Empty(Point+Kind(dimension), gogeom.XY).WithSRID(g.SRID())
+}
 
 // Difference returns the points in a but not in b.
-func Difference(a, b EWKB) (EWKB, error) { return overlay(a, b, clockwise(sf.Difference)) }
+func Difference(a, b EWKB) (EWKB, error) {
+	g, err := overlay(a, b, clockwise(sf.Difference))
+	return typedIfEmpty(g, a.Dimension()), err
+}
 
 // SymmetricDifference returns the points in exactly one of a and b.
 func SymmetricDifference(a, b EWKB) (EWKB, error) {

@@ -3,6 +3,8 @@ package geom
 import (
 	"math"
 
+	gogeom "github.com/twpayne/go-geom"
+
 	"github.com/cgsql/cgsql/geom/internal/globe"
 )
 
@@ -126,12 +128,49 @@ func (m Earth) Length(g EWKB) float64 { return g.sumEdges(LineString, m.edgeLeng
 // Perimeter returns the metres around the rings in g.
 func (m Earth) Perimeter(g EWKB) float64 { return g.sumEdges(Polygon, m.edgeLength) }
 
-// Area returns the square metres in the polygons of g. On the spheroid it takes
-// edges as great circles of the equal-area sphere, which are very nearly geodesics.
+// Area returns the square metres in the polygons of g.
 func (m Earth) Area(g EWKB) float64 {
-	radius := EarthRadius
-	if m == Spheroid {
-		g = g.Map(func(v []float64) { v[1], radius = globe.Authalic(v[1]) })
+	return g.sumRings(func(ring EWKB) float64 {
+		radius := EarthRadius
+		if m == Spheroid {
+			// A short geodesic is very nearly a great circle of the equal-area sphere.
+			ring = ring.inShortGeodesics().Map(func(v []float64) { v[1], radius = globe.Authalic(v[1]) })
+		}
+		return radius * radius * globe.RingArea(ring.arcs())
+	})
+}
+
+func (g EWKB) inShortGeodesics() EWKB {
+	const longest = 10_000 // metres
+	var coords []float64
+	g.eachEdge(func(e edge) {
+		metres, azimuth := globe.Inverse(e.x0, e.y0, e.x1, e.y1)
+		coords = append(coords, e.x0, e.y0)
+		for along := float64(longest); along < metres; along += longest {
+			lon, lat := globe.Direct(e.x0, e.y0, along, azimuth)
+			coords = append(coords, lon, lat)
+		}
+	})
+	return NewLine(gogeom.XY, append(coords, coords[:2]...))
+}
+
+// BoxesMeetOnGlobe is PostGIS's && between geographies: whether their boxes in
+// space meet, once rounded outwards to float32.
+func BoxesMeetOnGlobe(a, b EWKB) bool {
+	for axis := range 3 {
+		if a.IsEmpty() || b.IsEmpty() || !a.extentAlong(axis).Intersects(b.extentAlong(axis)) {
+			return false
+		}
 	}
-	return radius * radius * g.sumRings(func(ring EWKB) float64 { return globe.RingArea(ring.arcs()) })
+	return true
+}
+
+// extentAlong returns g's range on an axis through the Earth's centre, as a flat rectangle.
+func (g EWKB) extentAlong(axis int) Rect {
+	r := Rect{MinX: 1, MaxX: -1}
+	for _, leaf := range g.Leaves() {
+		low, high := globe.Extent(leaf.arcs(), leaf.Kind() == Polygon, axis)
+		r.MinX, r.MaxX = min(r.MinX, low), max(r.MaxX, high)
+	}
+	return r.Float32()
 }

@@ -59,9 +59,9 @@ func (g EWKB) isArea() bool { return g.Kind() == Polygon || g.Kind() == MultiPol
 
 func (c *Comparer) prepare(g EWKB) *Area {
 	if g != c.shape {
-		// The copy lets the caller reuse the memory that g points into.
-		c.shape, c.area = EWKB([]byte(g)), PrepareArea(g.Decode())
+		c.area = PrepareArea(g.Decode())
 	}
+	c.shape = g // the same memory next time compares equal at once
 	return c.area
 }
 

@@ -3,6 +3,7 @@ package types
 import (
 	"encoding/binary"
 	"fmt"
+	"strings"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types/datetime"
@@ -82,6 +83,9 @@ func lastIntervalField(modifier int32) datetime.Unit {
 }
 
 func parseInterval(text string, modifier int32) (Value, error) {
+	if modifier>>16 == fieldMinute|fieldSecond && strings.Count(text, ":") == 1 && !strings.Contains(text, ".") {
+		text = strings.TrimSpace(text) + ".0" // with a fraction, 1:30 reads as minutes and seconds
+	}
 	v, err := datetime.ParseInterval(text, lastIntervalField(modifier))
 	return makeInterval(v), err
 }

@@ -98,3 +98,20 @@ func RingArea(ring []Arc) float64 {
 	}
 	return min(math.Abs(sum), 4*math.Pi-math.Abs(sum))
 }
+
+// Extent returns the range on the x, y or z axis of some arcs, and if they are
+// rings of what they enclose.
+func Extent(arcs []Arc, rings bool, axis int) (low, high float64) {
+	reach := func(pole Vec) float64 {
+		if rings && Encloses(arcs, pole) {
+			return 1
+		}
+		furthest := -1.0
+		for _, e := range arcs {
+			furthest = max(furthest, e.Nearest(pole).dot(pole))
+		}
+		return furthest
+	}
+	pole := [...]Vec{{x: 1}, {y: 1}, {z: 1}}[axis]
+	return -reach(Vec{}.plus(-1, pole)), reach(pole)
+}

@@ -2,6 +2,7 @@ package array
 
 import (
 	"cmp"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -32,6 +33,13 @@ func init() {
 	builtin.Define("array_agg", "The values as an array, NULLs included.",
 		builtin.Gather(anyArray, func(_ *builtin.Call, values []types.Value) (*types.Array, error) { return types.NewList(values), nil }, types.AnyNonArray).Lenient())
 	builtin.Define("array_agg", "Arrays of one shape as an array of one more dimension.", builtin.Gather(anyArray, stack, anyArray).Lenient())
+	builtin.Declare(builtin.Func{Name: "array_sample", Doc: "Some of the elements, chosen at random.", Volatility: builtin.Volatile,
+		Impl: builtin.Try2(anyArray, int4, anyArray, sample)})
+	builtin.Declare(builtin.Func{Name: "array_shuffle", Doc: "The elements in a random order.", Volatility: builtin.Volatile,
+		Impl: builtin.Try1(anyArray, anyArray, func(a *types.Array) (*types.Array, error) {
+			first, _ := dimension(a, 1)
+			return sample(a, int64(first.Len))
+		})})
 }
 
 // withElems returns a list with other elements but the same lower bound.
@@ -76,7 +84,7 @@ func concatenate(a, b *types.Array) (*types.Array, error) {
 }
 
 func stack(_ *builtin.Call, values []types.Value) (*types.Array, error) {
-	inner, slabs := orEmpty(values[0]).Dims, make([][]types.Value, len(values))
+	inner, parts := orEmpty(values[0]).Dims, make([][]types.Value, len(values))
 	for i, v := range values {
 		switch a := orEmpty(v); {
 		case v.IsNull():
@@ -86,10 +94,10 @@ func stack(_ *builtin.Call, values []types.Value) (*types.Array, error) {
 		case !slices.Equal(a.Dims, inner):
 			return nil, pgerr.New(pgerr.ArraySubscriptError, "cannot accumulate arrays of different dimensionality")
 		default:
-			slabs[i] = a.Elems
+			parts[i] = a.Elems
 		}
 	}
-	return checked(slices.Concat([]types.Dim{{Lower: 1, Len: len(values)}}, inner), slabs...)
+	return checked(slices.Concat([]types.Dim{{Lower: 1, Len: len(values)}}, inner), parts...)
 }
 
 func fill(_ *builtin.Call, args types.Row) (*types.Array, error) {
@@ -115,13 +123,34 @@ func fill(_ *builtin.Call, args types.Row) (*types.Array, error) {
 }
 
 func trim(a *types.Array, n int64) (*types.Array, error) {
-	first, _ := dimension(a, 1)
-	kept := first.Len - int(n)
-	switch {
-	case n < 0 || kept < 0:
-		return nil, pgerr.New(pgerr.ArraySubscriptError, "number of elements to trim must be between 0 and %d", first.Len)
-	case kept == 0:
+	all := slabs(a)
+	if n < 0 || n > int64(len(all)) {
+		return nil, pgerr.New(pgerr.ArraySubscriptError, "number of elements to trim must be between 0 and %d", len(all))
+	}
+	return ofSlabs(a, all[:len(all)-int(n)])
+}
+
+func sample(a *types.Array, n int64) (*types.Array, error) {
+	all := slabs(a)
+	if n < 0 || n > int64(len(all)) {
+		return nil, pgerr.New(pgerr.InvalidParameterValue, "sample size must be between 0 and %d", len(all))
+	}
+	rand.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
+	return ofSlabs(a, all[:n])
+}
+
+// slabs cuts the elements along the first dimension.
+func slabs(a *types.Array) [][]types.Value {
+	if len(a.Elems) == 0 {
+		return nil
+	}
+	return slices.Collect(slices.Chunk(a.Elems, len(a.Elems)/a.Dims[0].Len))
+}
+
+// ofSlabs returns the array of some of a's slabs.
+func ofSlabs(a *types.Array, some [][]types.Value) (*types.Array, error) {
+	if len(some) == 0 {
 		return &types.Array{}, nil
 	}
-	return checked(slices.Concat([]types.Dim{{Lower: 1, Len: kept}}, a.Dims[1:]), a.Elems[:len(a.Elems)/first.Len*kept])
+	return checked(slices.Concat([]types.Dim{{Lower: 1, Len: len(some)}}, a.Dims[1:]), some...)
 }

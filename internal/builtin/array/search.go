@@ -3,6 +3,7 @@ package array
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -28,6 +29,8 @@ func init() {
 		searching(builtin.StrictN(compatibleArray, remove, compatibleArray, compatible)).Lenient())
 	builtin.Define("array_replace", "With the elements equal to one value replaced by another.",
 		searching(builtin.StrictN(compatibleArray, replace, compatibleArray, compatible, compatible)).Lenient())
+	builtin.Define("width_bucket", "How many of some ascending thresholds a value has reached.",
+		builtin.Strict2(compatible, compatibleArray, int4, bucket))
 }
 
 // searching guards a function of an array that compares its elements: it is
@@ -102,4 +105,17 @@ func replace(c *builtin.Call, args types.Row) (*types.Array, error) {
 		}
 	}
 	return &types.Array{Dims: a.Dims, Elems: elems}, nil
+}
+
+func bucket(c *builtin.Call, v types.Value, thresholds *types.Array) (int64, error) {
+	switch t := c.ArgTypes[0]; {
+	case t.Compare == nil:
+		return 0, builtin.ErrNoOrder(t)
+	case len(thresholds.Dims) > 1:
+		return 0, pgerr.New(pgerr.ArraySubscriptError, "thresholds must be one-dimensional array")
+	case slices.ContainsFunc(thresholds.Elems, types.Value.IsNull):
+		return 0, pgerr.New(pgerr.NullValueNotAllowed, "thresholds array must not contain NULLs")
+	default:
+		return int64(sort.Search(len(thresholds.Elems), func(i int) bool { return t.Compare(v, thresholds.Elems[i]) < 0 })), nil
+	}
 }

@@ -46,6 +46,9 @@ func declare(a, b *types.Type) {
 			Impl: builtin.Impl{
 				Args: []*types.Type{a, b}, Result: types.Bool.Type, Strict: true,
 				Scalar: func(c *builtin.Call, args types.Row) (types.Value, error) {
+					if c.ArgTypes[0].Compare == nil {
+						return types.Null, builtin.ErrNoOrder(c.ArgTypes[0])
+					}
 					order := c.ArgTypes[0].Compare(args[0], args[1])
 					return types.NewBool(order < 0 && op.less || order == 0 && op.equal || order > 0 && op.greater), nil
 				},

@@ -4,6 +4,7 @@ package formatting
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -45,6 +46,8 @@ func init() {
 		numberFormatter(types.Int4, decimal.FromInt), numberFormatter(types.Int8, decimal.FromInt),
 		numberFormatter(types.Float4, func(f float64) decimal.Decimal { return decimal.FromFloat(f, 6) }),
 		numberFormatter(types.Float8, func(f float64) decimal.Decimal { return decimal.FromFloat(f, 17) }))
+	builtin.Define("pg_size_pretty", "A number of bytes in the largest unit that leaves at least two digits.",
+		builtin.Pure1(types.Int8, text, func(n int64) string { return prettySize(decimal.FromInt(n)) }), builtin.Pure1(types.Numeric, text, prettySize))
 	builtin.DefineStable("to_number", "A number read by a template.",
 		builtin.Strict2(text, text, types.Numeric, func(c *builtin.Call, s, template string) (decimal.Decimal, error) {
 			p, err := numberPattern(c, template)
@@ -79,4 +82,14 @@ func numberFormatter[T any](t types.Of[T], exact func(T) decimal.Decimal) builti
 		}
 		return p.Format(exact(x)), nil
 	})
+}
+
+func prettySize(size decimal.Decimal) string {
+	const step = 1024
+	units, shown, unit := strings.Fields("bytes kB MB GB TB PB"), size, decimal.FromInt(1)
+	for len(units) > 1 && shown.Abs().Cmp(decimal.FromInt(10*step)) >= 0 {
+		units, unit = units[1:], unit.Mul(decimal.FromInt(step))
+		shown, _ = size.QuoAt(unit, 0, decimal.HalfUp)
+	}
+	return shown.String() + " " + units[0]
 }

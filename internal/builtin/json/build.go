@@ -21,7 +21,7 @@ func init() {
 	builtin.DefineStable("array_to_json", "An array as JSON, with a line for each element if a second argument is true.",
 		builtin.StrictN(types.JSON, func(c *builtin.Call, args types.Row) (jsonb.Text, error) {
 			var elems []string
-			for e := range jsonb.Text(appendValue(nil, c, c.ArgTypes[0], args[0])).Elements() {
+			for e := range jsonb.Text(AppendValue(nil, c, c.ArgTypes[0], args[0])).Elements() {
 				elems = append(elems, string(e))
 			}
 			return jsonb.Text("[" + strings.Join(elems, commaFor(args)) + "]"), nil
@@ -37,7 +37,7 @@ func commaFor(args types.Row) string {
 
 func (f family[D]) declareBuilders() {
 	builtin.DefineStable("to_"+f.Name, "Any value as JSON.", builtin.Strict1(types.AnyElement, f.Of, func(c *builtin.Call, v types.Value) (D, error) {
-		return f.from(jsonb.Text(appendValue(nil, c, c.ArgTypes[0], v)))
+		return f.from(jsonb.Text(AppendValue(nil, c, c.ArgTypes[0], v)))
 	}))
 	variadic := func(suffix, doc string, body func(*builtin.Call, types.Row) (D, error)) {
 		builtin.DefineStable(f.Name+suffix, doc, builtin.StrictN(f.Of, body))
@@ -47,7 +47,7 @@ func (f family[D]) declareBuilders() {
 	variadic("_build_array", "An array of the arguments.", func(c *builtin.Call, args types.Row) (D, error) {
 		var l list
 		for i, arg := range args {
-			l.text = appendValue(l.next(), c, c.ArgTypes[i], arg)
+			l.text = AppendValue(l.next(), c, c.ArgTypes[i], arg)
 		}
 		return f.from(l.within("[", "]"))
 	})
@@ -124,10 +124,10 @@ func (f family[D]) declareAggregates() {
 // addElement starts a new line for each row or array after the first.
 func (l *list) addElement(c *builtin.Call, v types.Value) {
 	t, dst := c.ArgTypes[0], l.next()
-	if dst != nil && !v.IsNull() && (t.Elem != nil || t == types.Record.Type) {
+	if dst != nil && !v.IsNull() && (t.Elem != nil || t.IsRecord()) {
 		dst = append(dst, "\n "...)
 	}
-	l.text = appendValue(dst, c, t, v)
+	l.text = AppendValue(dst, c, t, v)
 }
 
 func (f family[D]) enclose(open, closing string) func(*list, *builtin.Call) (D, error) {

@@ -10,8 +10,8 @@ import (
 	"github.com/cgsql/cgsql/internal/types/jsonb"
 )
 
-// appendValue appends any SQL value as JSON, as to_json does.
-func appendValue(dst []byte, c *builtin.Call, t *types.Type, v types.Value) []byte {
+// AppendValue appends any SQL value as JSON, as to_json does.
+func AppendValue(dst []byte, c *builtin.Call, t *types.Type, v types.Value) []byte {
 	switch {
 	case v.IsNull():
 		return append(dst, "null"...)
@@ -23,11 +23,11 @@ func appendValue(dst []byte, c *builtin.Call, t *types.Type, v types.Value) []by
 		return append(types.Timestamp.Get(v).AppendJSON(append(dst, '"'), nil), '"')
 	case t == types.TimestampTZ.Type:
 		return append(types.Timestamp.Get(v).AppendJSON(append(dst, '"'), c.Format.Zone), '"')
-	case t == types.Record.Type:
+	case t.IsRecord():
 		return appendTuple(dst, c, types.Record.Get(v), ",")
 	case t.Elem != nil:
 		return types.AnyArray.Get(v).AppendNested(dst, '[', ',', ']', func(dst []byte, e types.Value) []byte {
-			return appendValue(dst, c, t.Elem, e)
+			return AppendValue(dst, c, t.Elem, e)
 		})
 	}
 	if cast := builtin.FindCast(t, types.JSON.Type); cast != nil {
@@ -48,7 +48,7 @@ func appendTuple(dst []byte, c *builtin.Call, t *types.Tuple, comma string) []by
 		if i > 0 {
 			dst = append(dst, comma...)
 		}
-		dst = appendValue(append(jsonb.AppendQuoted(dst, field.Name), ':'), c, field.Type, t.Values[i])
+		dst = AppendValue(append(jsonb.AppendQuoted(dst, field.Name), ':'), c, field.Type, t.Values[i])
 	}
 	return append(dst, '}')
 }
@@ -59,11 +59,11 @@ func appendMember(dst []byte, c *builtin.Call, pairTypes []*types.Type, key, val
 		return nil, pgerr.New(pgerr.NullValueNotAllowed, "null value not allowed for object key")
 	}
 	t := pairTypes[0]
-	if t.Elem != nil || t == types.Record.Type || t == types.JSON.Type || t == types.JSONB.Type {
+	if t.Elem != nil || t.IsRecord() || t == types.JSON.Type || t == types.JSONB.Type {
 		return nil, errArgument("key value must be scalar, not array, composite, or json")
 	}
-	dst = jsonb.AppendQuoted(dst, jsonb.Text(appendValue(nil, c, t, key)).Unquoted())
-	return appendValue(append(dst, " : "...), c, pairTypes[1], value), nil
+	dst = jsonb.AppendQuoted(dst, jsonb.Text(AppendValue(nil, c, t, key)).Unquoted())
+	return AppendValue(append(dst, " : "...), c, pairTypes[1], value), nil
 }
 
 // A list gathers the JSON text of elements or members.

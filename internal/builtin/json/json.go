@@ -48,7 +48,12 @@ func errArgument(format string, args ...any) *pgerr.Error {
 func (f family[D]) declareAccess() {
 	const docField, docElement, docPath = "The value of a key", "An element, counted from 0, or from the end if negative", "The value at a path"
 	declareGetter(f, "->", "object_field", docField, text, func(d D, key string) (D, bool) { return d.Get(key) })
-	declareGetter(f, "->", "array_element", docElement, int4, func(d D, i int64) (D, bool) { return jsonb.At(d, int(i)) })
+	declareGetter(f, "->", "array_element", docElement, int4, func(d D, i int64) (D, bool) {
+		if f.Type == types.JSONB.Type && d.Kind() < jsonb.Array && (i == 0 || i == -1) {
+			return d, true // PostgreSQL stores a scalar as an array of one, and it shows
+		}
+		return jsonb.At(d, int(i))
+	})
 	declareGetter(f, "#>", "path", docPath, texts, func(d D, path *types.Array) (D, bool) { return follow(d, path.Elems) })
 	builtin.Declare(builtin.Func{Name: f.Name + "_extract_path", Doc: docPath + ".", Variadic: true,
 		Impl: builtin.StrictN(f.Of, func(_ *builtin.Call, args types.Row) (D, error) {

@@ -44,6 +44,9 @@ func init() {
 		[]string{"jsonb_in", "path", "replacement", "create_if_missing"}, "true", jsonb.Replace, jsonb.Set)
 	defineEdit("jsonb_insert", "With a value inserted at a path: before it, or after it if the last argument is true.",
 		[]string{"jsonb_in", "path", "replacement", "insert_after"}, "false", jsonb.InsertBefore, jsonb.InsertAfter)
+	builtin.Declare(builtin.Func{Name: "jsonb_set_lax", Doc: "Like jsonb_set, with a choice of what a NULL value means.",
+		ArgNames: []string{"jsonb_in", "path", "replacement", "create_if_missing", "null_value_treatment"}, Defaults: []string{"true", "use_json_null"},
+		Impl: builtin.StrictN(document, setLax, document, texts, document, boolean, text).Lenient()})
 	builtin.Define("jsonb_pretty", "As indented text.", builtin.Pure1(document, text, jsonb.Value.Pretty))
 
 	builtin.DeclareCast(builtin.Assignment, builtin.Immutable, builtin.Try1(types.JSON, document, jsonb.Text.Parse))
@@ -81,6 +84,33 @@ func defineEdit(name, doc string, argNames []string, byDefault string, ifFalse, 
 			}
 			return edit(document.Get(args[0]), how, texts.Get(args[1]), document.Get(args[2]))
 		}, document, texts, document, boolean)})
+}
+
+func setLax(_ *builtin.Call, args types.Row) (jsonb.Value, error) {
+	if args[0].IsNull() || args[1].IsNull() || args[3].IsNull() {
+		return "", builtin.ErrNull
+	}
+	v, how, value := document.Get(args[0]), jsonb.Replace, jsonb.NullValue
+	if args[3].Bool() {
+		how = jsonb.Set
+	}
+	treatment := ""
+	if !args[4].IsNull() {
+		treatment = args[4].Str()
+	}
+	switch {
+	case !args[2].IsNull():
+		value = document.Get(args[2])
+	case treatment == "return_target":
+		return v, nil
+	case treatment == "delete_key":
+		how = jsonb.Delete
+	case treatment == "raise_exception":
+		return "", pgerr.New(pgerr.NullValueNotAllowed, "JSON value must not be null")
+	case treatment != "use_json_null":
+		return "", errArgument(`null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception"`)
+	}
+	return edit(v, how, texts.Get(args[1]), value)
 }
 
 func toScalar(c *builtin.Call, v jsonb.Value, t *types.Type) (types.Value, error) {

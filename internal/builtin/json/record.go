@@ -43,7 +43,7 @@ func (f family[D]) declareRecords() {
 func populate[D jsonb.Document[D]](c *builtin.Call, args types.Row, object D) (types.Value, error) {
 	row := &types.Tuple{Fields: c.ResultFields, Values: make(types.Row, len(c.ResultFields))}
 	switch {
-	case c.ResultType != types.Record.Type:
+	case !c.ResultType.IsRecord():
 		return types.Null, pgerr.New(pgerr.DatatypeMismatch, "first argument of populate_record must be a row type")
 	case len(args) == 2 && !args[0].IsNull():
 		base := types.Record.Get(args[0])
@@ -72,13 +72,31 @@ func decode[D jsonb.Document[D]](c *builtin.Call, t *types.Type, d D) (types.Val
 	case t.Elem == nil || d.Kind() != jsonb.Array:
 		return t.Parse(c.Format, d.Unquoted())
 	}
-	var elems []types.Value
-	for e := range d.Elements() {
-		v, err := decode(c, t.Elem, e)
-		if err != nil {
-			return types.Null, err
-		}
-		elems = append(elems, v)
+	a := &types.Array{}
+	for first, ok := d, true; ok && first.Kind() == jsonb.Array; first, ok = jsonb.At(first, 0) {
+		a.Dims = append(a.Dims, types.Dim{Lower: 1, Len: jsonb.Len(first)})
 	}
-	return types.AnyArray.Make(types.NewList(elems)), nil
+	if count, err := types.CountElems(a.Dims); count == 0 {
+		return types.AnyArray.Make(&types.Array{}), err
+	}
+	return types.AnyArray.Make(a), decodeElems(c, t.Elem, d, a.Dims, &a.Elems)
+}
+
+// decodeElems appends the elements of nested arrays that must have the given lengths.
+func decodeElems[D jsonb.Document[D]](c *builtin.Call, t *types.Type, d D, dims []types.Dim, elems *[]types.Value) error {
+	if len(dims) == 0 {
+		v, err := decode(c, t, d)
+		*elems = append(*elems, v)
+		return err
+	}
+	if d.Kind() != jsonb.Array || jsonb.Len(d) != dims[0].Len {
+		return pgerr.New(pgerr.InvalidTextRepresentation, "malformed JSON array").
+			WithDetail("Multidimensional arrays must have sub-arrays with matching dimensions.")
+	}
+	for e := range d.Elements() {
+		if err := decodeElems(c, t, e, dims[1:], elems); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -62,7 +62,14 @@ func floatLn(x float64) (float64, error) { return math.Log(x), decimal.CheckLoga
 
 // floatLog10 is exact at the powers of ten, which Go's is not.
 func floatLog10(x float64) (float64, error) {
-	log := math.Log(x) / math.Ln10
+	// Splitting off the power of two keeps the logarithm's rounding error small.
+	const log10Of2 = math.Ln2 / math.Ln10
+	const high = float64(float32(log10Of2))
+	fraction, power := math.Frexp(x)
+	if fraction < math.Sqrt2/2 {
+		fraction, power = 2*fraction, power-1
+	}
+	log := float64(power)*high + (float64(power)*(log10Of2-high) + math.Log(fraction)*math.Log10E)
 	if whole := math.Round(log); math.Abs(whole) < 400 && math.Pow10(int(whole)) == x {
 		log = whole
 	}
@@ -73,5 +80,34 @@ func floatPower(x, y float64) (float64, error) {
 	if err := decimal.CheckPower(floatSign(x), floatSign(y), y == math.Floor(y) || math.IsNaN(y)); err != nil {
 		return 0, err
 	}
-	return settle(float8, math.Pow(x, y), x, y, x == 0 || math.IsInf(x, 0) || math.IsInf(y, 0))
+	return settle(float8, pow(x, y), x, y, x == 0 || math.IsInf(x, 0) || math.IsInf(y, 0))
+}
+
+// pow rounds a whole power only once, as C's library does; Go's rounds at every step.
+func pow(x, y float64) float64 {
+	rough := math.Pow(x, y)
+	if y != math.Trunc(y) || !(math.Abs(rough) > 1e-290 && math.Abs(rough) < 1e290) || math.Abs(y) > 1<<20 {
+		return rough
+	}
+	result, square := double{1, 0}, double{x, 0}
+	for n := int(math.Abs(y)); n > 0; n, square = n>>1, square.times(square) {
+		if n&1 != 0 {
+			result = result.times(square)
+		}
+	}
+	if y >= 0 {
+		return result.high
+	}
+	q := 1 / result.high
+	return q + q*(math.FMA(-q, result.high, 1)-q*result.low)
+}
+
+// A double is a number of twice a float64's precision: the sum of two.
+type double struct{ high, low float64 }
+
+func (a double) times(b double) double {
+	product := float64(a.high * b.high)
+	rest := math.FMA(a.high, b.high, -product) + (a.high*b.low + a.low*b.high)
+	high := product + rest
+	return double{high, rest - (high - product)}
 }

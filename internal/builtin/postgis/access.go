@@ -26,7 +26,7 @@ func init() {
 	define("st_iscollection", "Whether it is a multi-geometry or a collection.", builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Kind().IsMulti() }))
 	define("st_isclosed", "Whether every line ends where it starts.", builtin.Pure1(geometry, boolean, isClosed))
 	define("st_isvalid", "Whether it is valid as OGC defines that.", builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Validate() == nil }))
-	define("st_dimension", "0 for points, 1 for lines and 2 for areas.", builtin.Pure1(geometry, int4, dimension))
+	define("st_dimension", "0 for points, 1 for lines and 2 for areas.", builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(g.Dimension()) }))
 	ordinates := builtin.Pure1(geometry, types.Int2, func(g geom.EWKB) int64 { return int64(g.Layout().Stride()) })
 	define("st_ndims", "The number of ordinates in a vertex.", ordinates)
 	define("st_coorddim", "The number of ordinates in a vertex.", ordinates)
@@ -49,6 +49,12 @@ func init() {
 	define("st_exteriorring", "The shell of a polygon.", builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return nth(g, rings(g), 1) }))
 	define("st_interiorringn", "A hole of a polygon, counted from 1.",
 		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, n int64) (geom.EWKB, error) { return nth(g, holes(g), n) }))
+	define("st_nrings", "The number of rings in all the polygons.", builtin.Pure1(geometry, int4, func(g geom.EWKB) (n int64) {
+		for _, leaf := range g.Leaves() {
+			n += int64(len(rings(leaf)))
+		}
+		return n
+	}))
 	numHoles := builtin.Try1(geometry, int4, func(g geom.EWKB) (int64, error) {
 		return int64(len(holes(g))), builtin.NullUnless(g.Kind() == geom.Polygon)
 	})
@@ -75,17 +81,6 @@ func defineOrdinate(letter string, index func(gogeom.Layout) int) {
 			return g.Coords()[i], nil
 		}
 	}))
-}
-
-func dimension(g geom.EWKB) int64 {
-	if g.Kind() != geom.Collection {
-		return int64(g.Kind()-geom.Point) % 3
-	}
-	highest := int64(0)
-	for _, part := range g.Parts() {
-		highest = max(highest, dimension(part))
-	}
-	return highest
 }
 
 func isClosed(g geom.EWKB) bool {

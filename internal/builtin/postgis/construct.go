@@ -2,6 +2,7 @@ package postgis
 
 import (
 	"slices"
+	"strings"
 
 	gogeom "github.com/twpayne/go-geom"
 
@@ -15,11 +16,12 @@ func init() {
 		builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
 			return point([...]gogeom.Layout{2: gogeom.XY, 3: gogeom.XYZ, 4: gogeom.XYZM}[len(args)], args), nil
 		}, float8, float8, float8, float8).Prefixes(2)...)
-	define("st_makepointm", "A point from x, y and m.", pointWithSRID(gogeom.XYM)[0])
-	define("st_point", "A point from x and y, with an SRID if given.", pointWithSRID(gogeom.XY)...)
-	define("st_pointz", "A point from x, y and z, with an SRID if given.", pointWithSRID(gogeom.XYZ)...)
-	define("st_pointm", "A point from x, y and m, with an SRID if given.", pointWithSRID(gogeom.XYM)...)
-	define("st_pointzm", "A point from x, y, z and m, with an SRID if given.", pointWithSRID(gogeom.XYZM)...)
+	define("st_makepointm", "A point from x, y and m.", builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
+		return point(gogeom.XYM, args), nil
+	}, float8, float8, float8))
+	for _, layout := range []gogeom.Layout{gogeom.XY, gogeom.XYZ, gogeom.XYM, gogeom.XYZM} {
+		definePoint(layout)
+	}
 	defineWith("st_makeenvelope", "A rectangle from its least and greatest x and y, with an SRID if given.", []string{"0"},
 		builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
 			r := geom.Rect{MinX: args[0].Float(), MinY: args[1].Float(), MaxX: args[2].Float(), MaxY: args[3].Float()}
@@ -46,11 +48,15 @@ func point(layout gogeom.Layout, args types.Row) geom.EWKB {
 	return geom.NewPoint(layout, coords[:]...)
 }
 
-func pointWithSRID(layout gogeom.Layout) []builtin.Impl {
-	n := layout.Stride()
-	return builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
-		return point(layout, args).WithSRID(int(builtin.Optional(args, n, int4, 0))), nil
-	}, append(slices.Repeat([]builtin.Handle{float8}, n), int4)...).Prefixes(n)
+func definePoint(layout gogeom.Layout) {
+	letters, n := strings.ToLower(layout.String()), layout.Stride()
+	builtin.Declare(builtin.Func{
+		Name: "st_point" + letters[2:], Doc: "A point from its ordinates, with an SRID if given.", Extension: extension,
+		ArgNames: append(strings.Split(letters, ""), "srid"), Defaults: []string{"0"},
+		Impl: builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
+			return point(layout, args).WithSRID(int(args[n].Int())), nil
+		}, append(slices.Repeat([]builtin.Handle{float8}, n), int4)...),
+	})
 }
 
 // shapes unpacks geometries that must share an SRID, leaving out NULLs.
@@ -77,7 +83,14 @@ func defineCombination(name, doc string, combine func(...geom.EWKB) (geom.EWKB, 
 		}
 		return combine(list...)
 	}
-	pair := builtin.StrictN(geometry, func(c *builtin.Call, args types.Row) (geom.EWKB, error) { return all(c, args) }, geometry, geometry)
+	pair := builtin.StrictN(types.Raw(geometry.Type), func(c *builtin.Call, args types.Row) (types.Value, error) {
+		if null := slices.IndexFunc(args, types.Value.IsNull); null >= 0 {
+			return args[1-null], nil
+		}
+		g, err := all(c, args)
+		return geometry.Make(g), err
+	}, geometry, geometry)
+	pair.Strict = name != "st_collect" // that alone gives the other argument for a NULL
 	define(name, doc, pair, builtin.Gather(geometry, all, geometry),
 		builtin.Strict1(geometries, geometry, func(c *builtin.Call, a *types.Array) (geom.EWKB, error) { return all(c, a.Elems) }))
 }

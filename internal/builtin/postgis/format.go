@@ -44,9 +44,10 @@ func init() {
 	defineText("st_astext", "WKT, with at most some decimals.", geom.EWKB.WKT)
 	defineText("st_asewkt", "WKT with the SRID, with at most some decimals.", geom.EWKB.EWKT)
 	const docJSON = "GeoJSON, with at most some decimals. The options are 1 for a box, 2 or 4 for the CRS, and 8 for any CRS but EPSG:4326."
-	defineWith("st_asgeojson", docJSON, []string{"9", "8"}, builtin.Try3(geometry, int4, int4, text, geoJSON))
-	defineWith("st_asgeojson", docJSON, []string{"9", "0"}, builtin.Try3(geography, int4, int4, text, geoJSON))
-	define("st_asgeojson", docJSON, onText(builtin.Try1(geometry, text, func(g geom.EWKB) (string, error) { return geoJSON(g, jsonDecimals, 0) })))
+	withOptions := func(g geom.EWKB, decimals, options int64) (string, error) { return geoJSON(g, decimals, options), nil }
+	defineWith("st_asgeojson", docJSON, []string{"9", "8"}, builtin.Try3(geometry, int4, int4, text, withOptions))
+	defineWith("st_asgeojson", docJSON, []string{"9", "0"}, builtin.Try3(geography, int4, int4, text, withOptions))
+	define("st_asgeojson", docJSON, onText(builtin.Pure1(geometry, text, func(g geom.EWKB) string { return geoJSON(g, jsonDecimals, 0) })))
 	for _, t := range []types.Of[geom.EWKB]{geometry, geography} {
 		define("st_asbinary", "WKB, little-endian unless the second argument is XDR.", writer(t, bytea, geom.EWKB.AppendWKB)...)
 	}
@@ -106,7 +107,7 @@ func writer(from types.Of[geom.EWKB], to types.Of[string], write func(geom.EWKB,
 	}, from, text).Prefixes(1)
 }
 
-func geoJSON(g geom.EWKB, decimals, options int64) (string, error) {
+func geoJSON(g geom.EWKB, decimals, options int64) string {
 	o := geom.GeoJSONOptions{Decimals: int(decimals), BBox: options&withBBox != 0}
 	switch srid := g.SRID(); {
 	case srid == 0:
@@ -115,10 +116,9 @@ func geoJSON(g geom.EWKB, decimals, options int64) (string, error) {
 	case options&withShortCRS != 0, options&withUnusualCRS != 0 && srid != types.WGS84:
 		o.CRS = fmt.Sprintf("EPSG:%d", srid)
 	}
-	return g.GeoJSON(o), nil
+	return g.GeoJSON(o)
 }
 
 func toJSON(g geom.EWKB) jsonb.Text {
-	s, _ := geoJSON(g, wktDecimals, withShortCRS)
-	return jsonb.Text(s)
+	return jsonb.Text(geoJSON(g, wktDecimals, withShortCRS))
 }

@@ -9,8 +9,11 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// spheroidByDefault is the default of the last argument, use_spheroid.
-var spheroidByDefault = []string{"true"}
+// defineOnEarth declares a function whose last argument is use_spheroid.
+func defineOnEarth(name, doc string, impl builtin.Impl, argNames ...string) {
+	builtin.Declare(builtin.Func{Name: name, Doc: doc, Extension: extension, Impl: impl,
+		ArgNames: append(argNames, "use_spheroid"), Defaults: []string{"true"}})
+}
 
 func earth(spheroid bool) geom.Earth {
 	if spheroid {
@@ -20,20 +23,21 @@ func earth(spheroid bool) geom.Earth {
 }
 
 func init() {
-	defineWith("st_distance", "The least distance in metres, on the spheroid unless the third argument is false.", spheroidByDefault,
-		builtin.Try3(geography, geography, boolean, float8, roundedMetres))
+	defineOnEarth("st_distance", "The least distance in metres, on the spheroid unless the third argument is false.",
+		builtin.Try3(geography, geography, boolean, float8, roundedMetres), "geog1", "geog2")
 	defineOperator("geography_distance_knn", "<->", "The least distance in metres, on the sphere.",
 		builtin.Try2(geography, geography, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, false) }))
+	defineOperator("geography_overlaps", "&&", "Whether the bounding boxes in space meet.", builtin.Pure2(geography, geography, boolean, geom.BoxesMeetOnGlobe))
 	define("st_distancesphere", "The least distance in metres between longitudes and latitudes, on the sphere.",
 		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return roundedMetres(a, b, false) }))
 	define("st_distancespheroid", "The least distance in metres between longitudes and latitudes, on the spheroid.",
 		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, true) }))
-	defineWith("st_dwithin", "Whether the two are within some metres, inclusive.", spheroidByDefault,
+	defineOnEarth("st_dwithin", "Whether the two are within some metres, inclusive.",
 		builtin.StrictN(boolean, func(_ *builtin.Call, args types.Row) (bool, error) {
 			a, b := geography.Get(args[0]), geography.Get(args[1])
 			d, ok := earth(args[3].Bool()).Distance(a, b)
 			return ok && d <= args[2].Float(), geom.CheckSRIDs(a, b)
-		}, geography, geography, float8, boolean))
+		}, geography, geography, float8, boolean), "geog1", "geog2", "tolerance")
 	define("st_project", "The point some metres away, at an azimuth in radians.", builtin.Try3(geography, float8, float8, geography, project))
 }
 
@@ -85,6 +89,7 @@ func inLocalPlane(g geom.EWKB, compute func(geom.EWKB) (geom.EWKB, error)) (geom
 		return "", err
 	}
 	return result.Map(func(v []float64) {
-		v[0], v[1] = geom.Project(lon, lat, math.Hypot(v[0], v[1]), math.Atan2(v[0], v[1]))
+		x, y := geom.Project(lon, lat, math.Hypot(v[0], v[1]), math.Atan2(v[0], v[1]))
+		v[0], v[1] = math.Round(x*1e13)/1e13, math.Round(y*1e13)/1e13 // what is below that is noise
 	}), nil
 }

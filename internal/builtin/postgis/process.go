@@ -1,6 +1,7 @@
 package postgis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -34,6 +35,20 @@ func init() {
 	define("st_transform", "The geometry in another coordinate system: 4326, 3857 or a UTM zone.",
 		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, srid int64) (geom.EWKB, error) { return g.Transform(int(srid)) }))
 
+	define("st_shortestline", "The shortest line from the first to the second.", builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
+		line, err := geom.ShortestLine(a, b)
+		return line, cmp.Or(err, builtin.NullUnless(!a.IsEmpty() && !b.IsEmpty()))
+	}))
+	define("st_closestpoint", "The point of the first that is nearest to the second.", builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
+		line, err := geom.ShortestLine(a, b)
+		if err != nil {
+			return "", err
+		}
+		return lineVertex(line, 1)
+	}))
+	define("st_lineinterpolatepoint", "The point a fraction of the way along a line.", builtin.Try2(geometry, float8, geometry, interpolate))
+
+	define("st_reverse", "With the vertices of each line and ring in the opposite order.", builtin.Pure1(geometry, geometry, geom.EWKB.Reverse))
 	define("st_force2d", "Without Z and M.", builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XY) }))
 	define("st_force3d", "With a Z, which is 0 if it was missing.", builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XYZ) }))
 	define("st_flipcoordinates", "With x and y swapped.", mover(func(v []float64, _ types.Row) { v[0], v[1] = v[1], v[0] }))
@@ -83,4 +98,25 @@ func buffer(c *builtin.Call, args types.Row) (geom.EWKB, error) {
 		return inLocalPlane(geography.Get(args[0]), grow)
 	}
 	return grow(geometry.Get(args[0]))
+}
+
+func interpolate(line geom.EWKB, fraction float64) (geom.EWKB, error) {
+	switch {
+	case line.Kind() != geom.LineString:
+		return "", errArgument("line_interpolate_point: 1st arg isn't a line")
+	case !(fraction >= 0 && fraction <= 1):
+		return "", errArgument("line_interpolate_point: 2nd arg isn't within [0,1]")
+	}
+	n, left := line.Layout().Stride(), fraction*line.Length()
+	for v := line.Coords(); len(v) > n; v = v[n:] {
+		step := math.Hypot(v[n]-v[0], v[n+1]-v[1])
+		if left < step {
+			for i := range n {
+				v[i] += (v[n+i] - v[i]) * (left / step)
+			}
+			return geom.NewPoint(line.Layout(), v...).WithSRID(line.SRID()), nil
+		}
+		left -= step
+	}
+	return lineVertex(line, -1)
 }

@@ -91,9 +91,9 @@ func relateMatches(a, b geom.EWKB, pattern string) (bool, error) {
 func defineMeasure(name, doc string, planar func(geom.EWKB) float64, global func(geom.Earth, geom.EWKB) float64) {
 	impl := builtin.Pure1(geometry, float8, planar)
 	define(name, doc, impl, onText(impl))
-	defineWith(name, doc, spheroidByDefault, builtin.Pure2(geography, boolean, float8, func(g geom.EWKB, spheroid bool) float64 {
+	defineOnEarth(name, doc, builtin.Pure2(geography, boolean, float8, func(g geom.EWKB, spheroid bool) float64 {
 		return global(earth(spheroid), g)
-	}))
+	}), "geog")
 }
 
 func azimuth(t types.Of[geom.EWKB], compute func(x0, y0, x1, y1 float64) float64) builtin.Impl {

@@ -70,6 +70,12 @@ func init() {
 		return t.Add(v.Micros), nil
 	})
 
+	withZone := clocks[1]
+	withZone.define("generate_series", "The times from start to stop, a step apart on a zone's calendar.",
+		builtin.SetOf(timestampTZ, withZone.series, timestampTZ, timestampTZ, interval, text))
+	withZone.define("date_add", "An instant plus an interval, on a zone's calendar if given.", withZone.shiftInZone(1)...)
+	withZone.define("date_subtract", "An instant less an interval, on a zone's calendar if given.", withZone.shiftInZone(-1)...)
+
 	scaled := builtin.Try2(interval, float8, interval, datetime.Interval.Mul)
 	builtin.DefineOperator("+", "pl", "Addition.", always, builtin.Try2(interval, interval, interval, datetime.Interval.Add))
 	builtin.DefineOperator("-", "um", "Negation.", always, builtin.Try1(interval, interval, datetime.Interval.Neg))
@@ -91,6 +97,25 @@ func (k clock) add(c *builtin.Call, t datetime.Timestamp, v datetime.Interval) (
 	return t.AddInterval(v, k.zone(c))
 }
 
+// zoneIn returns the zone that argument i names, or k's own if there is no such argument.
+func (k clock) zoneIn(c *builtin.Call, args types.Row, i int) (*time.Location, error) {
+	if i < len(args) {
+		return zoneNamed(c, args[i].Str())
+	}
+	return k.zone(c), nil
+}
+
+func (k clock) shiftInZone(sign float64) []builtin.Impl {
+	return builtin.StrictN(k.Of, func(c *builtin.Call, args types.Row) (datetime.Timestamp, error) {
+		v, errSign := interval.Get(args[1]).Mul(sign)
+		zone, err := k.zoneIn(c, args, 2)
+		if err = cmp.Or(err, errSign); err != nil {
+			return 0, err
+		}
+		return k.Get(args[0]).AddInterval(v, zone)
+	}, k, interval, text).Prefixes(2)
+}
+
 func (k clock) age(c *builtin.Call, a, b datetime.Timestamp) (datetime.Interval, error) {
 	return a.In(k.zone(c)).Age(b.In(k.zone(c)))
 }
@@ -103,11 +128,12 @@ func (k clock) ageToday(c *builtin.Call, t datetime.Timestamp) (datetime.Interva
 func (k clock) series(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 	start, stop, step := k.Get(args[0]), k.Get(args[1]), interval.Get(args[2])
 	direction := step.Compare(datetime.Interval{})
-	if direction == 0 {
-		return nil, builtin.ErrZeroStep()
+	zone, err := k.zoneIn(c, args, 3)
+	if err != nil || direction == 0 {
+		return nil, cmp.Or(err, builtin.ErrZeroStep())
 	}
 	return builtin.Series(k.Of, start, cmp.Compare(start, stop) != direction, func(t datetime.Timestamp) (datetime.Timestamp, bool, error) {
-		t, err := k.add(c, t, step)
+		t, err := t.AddInterval(step, zone)
 		return t, cmp.Compare(t, stop) != direction, err
 	}), nil
 }

@@ -27,13 +27,13 @@ func init() {
 	builtin.Define("convert_from", "Text from its bytes in UTF8, LATIN1 or WIN1252.", builtin.Try2(bytea, types.Name, text, convertFrom))
 	builtin.Define("convert_to", "The bytes of text in UTF8, LATIN1 or WIN1252.", builtin.Try2(text, types.Name, bytea, convertTo))
 	builtin.Define("get_byte", "A byte, counted from 0.", builtin.Try2(bytea, int4, int4, func(s string, i int64) (int64, error) {
-		if err := checkIndex(s, i); err != nil {
+		if err := checkIndex(i, len(s)); err != nil {
 			return 0, err
 		}
 		return int64(s[i]), nil
 	}))
 	builtin.Define("set_byte", "With a byte, counted from 0, replaced.", builtin.Try3(bytea, int4, int4, bytea, func(s string, i, b int64) (string, error) {
-		if err := checkIndex(s, i); err != nil {
+		if err := checkIndex(i, len(s)); err != nil {
 			return "", err
 		}
 		return s[:i] + string([]byte{byte(b)}) + s[i+1:], nil
@@ -58,9 +58,9 @@ func init() {
 		})})
 }
 
-func checkIndex(s string, i int64) error {
-	if i < 0 || i >= int64(len(s)) {
-		return pgerr.New(pgerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, len(s)-1)
+func checkIndex(i int64, length int) error {
+	if i < 0 || i >= int64(length) {
+		return pgerr.New(pgerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, length-1)
 	}
 	return nil
 }
@@ -141,4 +141,16 @@ func convertTo(s, encoding string) (string, error) {
 		return "", pgerr.New(pgerr.UntranslatableCharacter, "a character has no equivalent in encoding \"%s\"", encoding)
 	}
 	return s, nil
+}
+
+// widen makes a character of each byte, so that a function of text can serve bytea.
+func widen(s string) string {
+	s, _ = charmap.ISO8859_1.NewDecoder().String(s) // every byte is in that set
+	return s
+}
+
+// narrow undoes widen.
+func narrow(s string) string {
+	s, _ = charmap.ISO8859_1.NewEncoder().String(s)
+	return s
 }

@@ -12,6 +12,9 @@ import (
 func init() {
 	like := func(_ *builtin.Call, s, p string) (bool, error) { return pattern.Like(s, p) }
 	defineMatch("~~", "like", "a LIKE pattern", like)
+	defineMatchOf(bytea, bytea, "~~", "like", "a LIKE pattern", func(_ *builtin.Call, s, p string) (bool, error) {
+		return pattern.Like(widen(s), widen(p))
+	})
 	defineMatch("~~*", "iclike", "a LIKE pattern, in any case", func(_ *builtin.Call, s, p string) (bool, error) {
 		return pattern.Like(strings.ToLower(s), strings.ToLower(p))
 	})
@@ -33,16 +36,23 @@ func init() {
 		}))
 }
 
-// defineMatch declares an operator and its negation. A character(n) keeps its padding here.
-func defineMatch(symbol, suffix, what string, match func(c *builtin.Call, s, p string) (bool, error)) {
+type matcher func(c *builtin.Call, s, p string) (bool, error)
+
+// defineMatch serves each type of text. A character(n) keeps its padding here.
+func defineMatch(symbol, suffix, what string, match matcher) {
 	for _, t := range []types.Of[string]{text, bpchar, types.Name} {
-		builtin.DefineOperator(symbol, suffix, "Whether the string matches "+what+".", builtin.Immutable, builtin.Strict2(t, text, boolean, match))
-		builtin.DefineOperator("!"+symbol, "not_"+suffix, "Whether the string does not match "+what+".", builtin.Immutable,
-			builtin.Strict2(t, text, boolean, func(c *builtin.Call, s, p string) (bool, error) {
-				ok, err := match(c, s, p)
-				return !ok, err
-			}))
+		defineMatchOf(t, text, symbol, suffix, what, match)
 	}
+}
+
+// defineMatchOf declares an operator and its negation.
+func defineMatchOf(t, patternType types.Of[string], symbol, suffix, what string, match matcher) {
+	builtin.DefineOperator(symbol, suffix, "Whether the string matches "+what+".", builtin.Immutable, builtin.Strict2(t, patternType, boolean, match))
+	builtin.DefineOperator("!"+symbol, "not_"+suffix, "Whether the string does not match "+what+".", builtin.Immutable,
+		builtin.Strict2(t, patternType, boolean, func(c *builtin.Call, s, p string) (bool, error) {
+			ok, err := match(c, s, p)
+			return !ok, err
+		}))
 }
 
 func compile(c *builtin.Call, expression, flags string) (*pattern.Regexp, error) {

@@ -5,7 +5,10 @@
 package text
 
 import (
+	"hash/crc32"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -55,6 +58,9 @@ func init() {
 	builtin.Define("chr", "The character with a code point.", builtin.Try1(int4, text, chr))
 	builtin.Declare(builtin.Func{Name: "starts_with", Operator: "^@", Doc: "Whether the string starts with a prefix.",
 		Impl: builtin.Pure2(text, text, boolean, strings.HasPrefix)})
+	builtin.Define("unistr", `With the escapes \XXXX, \+XXXXXX, \uXXXX and \UXXXXXXXX replaced by their characters.`, builtin.Try1(text, text, unistr))
+	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock; it is not PostgreSQL's.",
+		builtin.Pure1(text, int4, func(s string) int64 { return int64(int32(crc32.ChecksumIEEE([]byte(s)))) }))
 	builtin.Define("repeat", "The string several times over.", builtin.Try2(text, int4, text, repeat))
 	builtin.Define("replace", "With each occurrence of one string replaced by another.", builtin.Try3(text, text, text, text, replace))
 	builtin.Define("translate", "With each character of one set replaced by its match in another, or dropped.", builtin.Try3(text, text, text, text, translate))
@@ -104,6 +110,23 @@ func chr(code int64) (string, error) {
 	return string(rune(code)), nil
 }
 
+var unicodeEscape = regexp.MustCompile(`\\(\\|u?[[:xdigit:]]{4}|\+[[:xdigit:]]{6}|U[[:xdigit:]]{8}|)`)
+
+func unistr(s string) (_ string, err error) {
+	s = unicodeEscape.ReplaceAllStringFunc(s, func(escape string) string {
+		if escape == `\\` {
+			return `\`
+		}
+		code, _ := strconv.ParseInt(strings.TrimLeft(escape, `\+uU`), 16, 32)
+		c, invalid := chr(code)
+		if invalid != nil {
+			err = pgerr.New(pgerr.SyntaxError, "invalid Unicode escape")
+		}
+		return c
+	})
+	return s, err
+}
+
 func repeat(s string, times int64) (string, error) {
 	if err := checkSize(int64(len(s)) * times); err != nil {
 		return "", err
@@ -143,7 +166,8 @@ func normalize(s, name string) (string, error) {
 
 func defineTrim(name, where string, trim func(s, set string) string) {
 	builtin.Define(name, "Without spaces, or the characters of a set, at "+where+".",
-		builtin.Pure1(text, text, func(s string) string { return trim(s, " ") }), builtin.Pure2(text, text, text, trim))
+		builtin.Pure1(text, text, func(s string) string { return trim(s, " ") }), builtin.Pure2(text, text, text, trim),
+		builtin.Pure2(bytea, bytea, bytea, func(s, set string) string { return narrow(trim(widen(s), widen(set))) }))
 }
 
 func padder(join func(s, fill string) string) []builtin.Impl {

@@ -76,7 +76,7 @@ func (r *intervalReading) addClock(negative bool, text string) error {
 // and any other spills into the shorter units.
 func (r *intervalReading) add(number string, unit Unit) error {
 	f, err := strconv.ParseFloat(number, 64)
-	if err != nil || !unit.isLength() {
+	if err != nil || !unit.isLength() || unit == Quarters {
 		return errMalformed
 	}
 	length := units[unit].length

@@ -90,11 +90,11 @@ func (p *Pattern) Format(d Decimal) string {
 	d = d.Mul(fromBig(bigPower(p.shift), 0)).Round(p.fraction, HalfUp)
 	w := numberWriter{Pattern: p, negative: d.Sign() < 0}
 	whole, fraction, _ := strings.Cut(d.Abs().String(), ".")
-	if whole == "0" && p.fraction > 0 && (!p.fill || d.Sign() != 0 || p.lastZero > 0) {
+	if whole == "0" && p.fraction > 0 && p.whole > 0 && (!p.fill || d.Sign() != 0 || p.lastZero > 0) {
 		whole = ""
 	}
 	switch {
-	case len(whole) > p.whole && whole != "0" || !d.IsFinite() && !d.IsNaN():
+	case len(whole) > p.whole || !d.IsFinite() && !d.IsNaN():
 		whole, fraction = strings.Repeat("#", p.whole), strings.Repeat("#", p.fraction)
 	case p.fill && d.IsFinite():
 		fraction = fraction[:max(len(strings.TrimRight(fraction, "0")), p.lastZero)]
@@ -159,8 +159,9 @@ func (w *numberWriter) write(token, whole string) {
 	case "9", "0":
 		w.digit()
 	case ".":
-		w.start()
-		w.out.WriteByte('.')
+		if w.start(); whole != "NaN" {
+			w.out.WriteByte('.')
+		}
 	case ",":
 		if w.started {
 			w.out.WriteByte(',')

@@ -41,10 +41,11 @@ func approximate(magnitude, scale int, compute func(c *apd.Context, result *apd.
 
 // log10 estimates the logarithm of |d|, which may be beyond a float64's range.
 func (d Decimal) log10() float64 {
-	if f := math.Abs(d.Float64()); f > 1e-300 && f < 1e300 {
+	power := d.magnitude() - 1
+	if f := math.Abs(d.Float64()); f > 1e-300 && f < 1e300 && f != math.Pow10(power) {
 		return math.Log10(f)
 	}
-	return float64(d.magnitude())
+	return float64(power)
 }
 
 func clampMagnitude(f float64) int { return int(max(-2*maxWholeDigits, min(f, 2*maxWholeDigits))) }

@@ -1,11 +1,15 @@
 package jsonpath
 
 import (
+	"cmp"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types/datetime"
 	"github.com/cgsql/cgsql/internal/types/decimal"
 	"github.com/cgsql/cgsql/internal/types/jsonb"
 )
@@ -21,6 +25,7 @@ var methods = map[string]method{
 	"floor":    onNumber("floor", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Floor) }),
 	"ceiling":  onNumber("ceiling", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Ceiling) }),
 	"double":   double,
+	"datetime": dateTime,
 	"keyvalue": keyValue,
 }
 
@@ -55,4 +60,35 @@ func keyValue(v jsonb.Value) (pairs []jsonb.Value, _ error) {
 		}))
 	}
 	return pairs, nil
+}
+
+var isoDateTime = regexp.MustCompile(`^\d{4}-\d\d-\d\d(?:([T ])\d\d:\d\d:\d\d(?:\.\d+)? ?(Z|[-+]\d\d(?::\d\d)?)?)?$`)
+
+// instant reads a date or timestamp in ISO's form, and reports whether it has a zone.
+func instant(v jsonb.Value) (t datetime.Timestamp, zoned bool, err error) {
+	m := isoDateTime.FindStringSubmatch(v.Unquoted())
+	if m == nil || v.Kind() != jsonb.String {
+		return 0, false, pgerr.New(pgerr.InvalidJSONDatetime, "datetime format is not recognized: \"%s\"", v.Unquoted())
+	}
+	t, err = datetime.ParseInstant(datetime.Settings{Zone: time.UTC}, m[0])
+	return t, m[2] != "", err
+}
+
+// dateTime leaves its item a string; a comparison sees that it came from here.
+func dateTime(v jsonb.Value) ([]jsonb.Value, error) {
+	if _, _, err := instant(v); err != nil {
+		return nil, err
+	}
+	return one(jsonb.NewString(strings.Replace(v.Unquoted(), " ", "T", 1)))
+}
+
+func (n *node) isDateTime() bool { return n.op == opMethod && n.name == "datetime" }
+
+func compareInstants(a, b jsonb.Value) (int, error) {
+	s, zonedA, _ := instant(a)
+	t, zonedB, _ := instant(b)
+	if zonedA != zonedB {
+		return 0, pgerr.New(pgerr.FeatureNotSupported, "cannot compare values with and without a time zone")
+	}
+	return cmp.Compare(s, t), nil
 }

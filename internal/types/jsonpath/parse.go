@@ -227,6 +227,9 @@ func (p *parser) accessor() *node {
 	if name = strings.ToLower(name); methods[name] == nil {
 		p.fail(pgerr.Unsupported("the jsonpath method .%s()", name))
 	}
+	if name == "datetime" && p.peek() != ")" {
+		p.fail(pgerr.Unsupported("a template in the jsonpath method .datetime()"))
+	}
 	p.expect(")")
 	return &node{op: opMethod, name: name}
 }

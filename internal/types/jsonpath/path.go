@@ -1,6 +1,6 @@
 // Package jsonpath is the SQL/JSON path language: accessors, filters,
-// comparisons, arithmetic and the item methods, in lax and strict mode. It lacks
-// the methods for dates and times.
+// comparisons, arithmetic and the item methods, in lax and strict mode. Of dates
+// and times it has only .datetime() without a template.
 //
 // parse.go builds the tree of path.go, and evaluate.go and predicate.go run it.
 package jsonpath

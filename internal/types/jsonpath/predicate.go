@@ -96,12 +96,19 @@ func (n *node) compare(a, b jsonb.Value) (truth, error) {
 		return truthOf(ok), err
 	case (a.Kind() == jsonb.Null) != (b.Kind() == jsonb.Null):
 		return truthOf(n.op == "!="), nil
-	case a.Kind() != b.Kind() || a.Kind() >= jsonb.Array:
+	case a.Kind() != b.Kind() || a.Kind() >= jsonb.Array || n.left.isDateTime() != n.right.isDateTime():
 		return unknown, nil
+	case n.left.isDateTime():
+		order, err := compareInstants(a, b)
+		return n.op.holds(order), err
 	}
-	order := jsonb.Compare(a, b)
-	if n.op == "!=" {
-		return truthOf(order != 0), nil
+	return n.op.holds(jsonb.Compare(a, b)), nil
+}
+
+// holds decides a comparison of two items in the given order.
+func (o op) holds(order int) truth {
+	if o == "!=" {
+		return truthOf(order != 0)
 	}
-	return truthOf(strings.IndexByte(string(n.op), "<=>"[order+1]) >= 0), nil
+	return truthOf(strings.IndexByte(string(o), "<=>"[order+1]) >= 0)
 }

@@ -21,6 +21,8 @@ type translator struct {
 
 	backtracks bool // it needs the engine that backtracks
 	lazy       bool // it has a quantifier that prefers a short match
+	quantified bool // a quantifier has been read
+	shortest   bool // and the first one prefers a short match
 }
 
 // The contents of each character class, for use between brackets.
@@ -41,6 +43,7 @@ var (
 	charEscapes  = map[rune]rune{'a': '\a', 'b': '\b', 'B': '\\', 'e': 0x1b, 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t', 'v': '\v', '0': 0}
 
 	embeddedFlags = regexp.MustCompile(`^\(\?([a-z]+)\)`)
+	bound         = regexp.MustCompile(`^\d+(,\d*)?\}`)
 	lookaround    = regexp.MustCompile(`^\?<?[=!]`)
 	codeEscape    = regexp.MustCompile(`^(?:x[[:xdigit:]]{1,6}|u[[:xdigit:]]{4}|U[[:xdigit:]]{8})`)
 )
@@ -129,10 +132,29 @@ func (t *translator) piece() (string, error) {
 			return "", errRegexp("quantifier operand invalid")
 		}
 		return "(" + string(t.next()), nil
+	case c == '*' || c == '+' || c == '?':
+		return t.quantifier(string(c)), nil
+	case c == '{' && bound.MatchString(t.rest):
+		counts := bound.FindString(t.rest)
+		t.eat(counts)
+		return t.quantifier("{" + counts), nil
 	default:
-		t.lazy = t.lazy || strings.ContainsRune("*+?}", c) && strings.HasPrefix(t.rest, "?")
 		return string(c), nil
 	}
+}
+
+// quantifier follows PostgreSQL's rule that the first one decides whether the
+// whole match is long or short. One that must reach the end has no such choice.
+func (t *translator) quantifier(q string) string {
+	lazy := t.eat("?")
+	if !t.quantified && (q[0] != '{' || strings.Contains(q, ",")) {
+		t.quantified, t.shortest = true, lazy && !strings.HasSuffix(t.rest, "$")
+	}
+	if lazy || t.shortest {
+		t.lazy = true
+		return q + "?"
+	}
+	return q
 }
 
 // escape translates what follows a backslash outside brackets.
