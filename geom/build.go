@@ -51,7 +51,8 @@ func NewPoint(layout gogeom.Layout, coords ...float64) EWKB {
 	return EWKB(appendFloats(appendHeader(buf[:0], Point, layout, 0), coords[:layout.Stride()]))
 }
 
-// NewLine returns the line string through the vertices in coords.
+// NewLine returns the line string through the vertices in coords. Like PostGIS's
+// ST_MakeLine, and unlike the parsers, it allows just one.
 func NewLine(layout gogeom.Layout, coords []float64) EWKB {
 	n := len(coords) / layout.Stride()
 	buf := little.AppendUint32(appendHeader(nil, LineString, layout, 0), uint32(n))

@@ -110,7 +110,8 @@ func Difference(a, b EWKB) (EWKB, error) {
 
 // SymmetricDifference returns the points in exactly one of a and b.
 func SymmetricDifference(a, b EWKB) (EWKB, error) {
-	return overlay(a, b, clockwise(sf.SymmetricDifference))
+	g, err := overlay(a, b, clockwise(sf.SymmetricDifference))
+	return typedIfEmpty(g, max(a.Dimension(), b.Dimension())), err
 }
 
 // Centroid returns the centre of mass of the parts of highest dimension.
@@ -129,7 +130,13 @@ func (g EWKB) ConvexHull() (EWKB, error) {
 }
 
 // Boundary returns the rings of an area or the ends of a line.
-func (g EWKB) Boundary() (EWKB, error) { return derive(g, sf.Geometry.Boundary) }
+func (g EWKB) Boundary() (EWKB, error) {
+	boundary, err := derive(g, sf.Geometry.Boundary)
+	if err == nil && boundary.Kind() == MultiLineString && len(boundary.Parts()) == 1 {
+		return boundary.Parts()[0].WithSRID(g.SRID()), nil
+	}
+	return typedIfEmpty(boundary, max(g.Dimension()-1, 0)), err
+}
 
 // Validate returns an error unless g is valid as OGC defines it: no ring
 // crosses itself or another, and so on.

@@ -9,19 +9,19 @@ import (
 )
 
 var (
-	int8    = types.Int8
+	bigint  = types.Int8
 	float8  = types.Float8
 	numeric = types.Numeric
 )
 
 func init() {
 	builtin.Define("count", "The number of rows, or of those where the argument is not NULL.",
-		builtin.Fold(int8, count, current[int64], types.Any).Prefixes(0)...)
+		builtin.Fold(bigint, count, current[int64], types.Any).Prefixes(0)...)
 	builtin.Define("any_value", "One of the values that are not NULL.",
 		builtin.Reduce(types.AnyElement, func(_ *builtin.Call, first, _ types.Value) (types.Value, error) { return first, nil }))
 
 	for _, t := range []builtin.Handle{
-		types.Int2, types.Int4, int8, types.Float4, float8, numeric, types.OID, types.Text, types.BPChar,
+		types.Int2, types.Int4, bigint, types.Float4, float8, numeric, types.OID, types.Text, types.BPChar,
 		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval, types.AnyArray,
 	} {
 		builtin.Define("min", "The least value.", extreme(t.Untyped(), -1))
@@ -32,7 +32,7 @@ func init() {
 	builtin.Define("bool_and", "Whether every value is true.", all)
 	builtin.Define("every", "Whether every value is true.", all)
 	builtin.Define("bool_or", "Whether any value is true.", reduceWith(types.Bool, func(a, b bool) bool { return a || b }))
-	for _, t := range []types.Of[int64]{types.Int2, types.Int4, int8} {
+	for _, t := range []types.Of[int64]{types.Int2, types.Int4, bigint} {
 		builtin.Define("bit_and", "The bitwise AND of the values.", reduceWith(t, func(a, b int64) int64 { return a & b }))
 		builtin.Define("bit_or", "The bitwise OR of the values.", reduceWith(t, func(a, b int64) int64 { return a | b }))
 		builtin.Define("bit_xor", "The bitwise exclusive OR of the values.", reduceWith(t, func(a, b int64) int64 { return a ^ b }))

@@ -26,7 +26,7 @@ func init() {
 		{"stddev_samp", "The sample standard deviation.", spread{1, true}},
 		{"stddev", "The sample standard deviation.", spread{1, true}},
 	} {
-		for _, t := range []builtin.Handle{types.Int2, types.Int4, int8, numeric} {
+		for _, t := range []builtin.Handle{types.Int2, types.Int4, bigint, numeric} {
 			builtin.Define(f.name, f.doc, builtin.Fold(numeric, (*exactMoments).add, f.ofExact, t))
 		}
 		for _, t := range []builtin.Handle{types.Float4, float8} {
@@ -34,7 +34,7 @@ func init() {
 		}
 	}
 
-	builtin.Define("regr_count", "The number of rows where neither y nor x is NULL.", builtin.Fold(int8, count, current[int64], float8, float8))
+	builtin.Define("regr_count", "The number of rows where neither y nor x is NULL.", builtin.Fold(bigint, count, current[int64], float8, float8))
 	definePaired("regr_avgx", "The mean of x.", func(m *moments) (float64, bool) { return m.x / m.n, true })
 	definePaired("regr_avgy", "The mean of y.", func(m *moments) (float64, bool) { return m.y / m.n, true })
 	definePaired("regr_sxx", "The sum of the squared deviations of x.", func(m *moments) (float64, bool) { return m.xx, true })

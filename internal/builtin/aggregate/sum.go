@@ -13,17 +13,17 @@ import (
 func init() {
 	const docSum, docAvg = "The sum of the values.", "The mean of the values."
 	for _, t := range []types.Of[int64]{types.Int2, types.Int4} {
-		builtin.Define("sum", docSum, builtin.Fold(int8, (*exactSum).addInteger, (*exactSum).integer, t))
+		builtin.Define("sum", docSum, builtin.Fold(bigint, (*exactSum).addInteger, (*exactSum).integer, t))
 		builtin.Define("avg", docAvg, builtin.Fold(numeric, (*exactSum).addInteger, (*exactSum).mean, t))
 	}
 	builtin.Define("sum", docSum,
-		builtin.Fold(numeric, (*exactSum).addInteger, (*exactSum).total, int8),
+		builtin.Fold(numeric, (*exactSum).addInteger, (*exactSum).total, bigint),
 		builtin.Fold(numeric, (*exactSum).addNumeric, (*exactSum).total, numeric),
 		builtin.Reduce(types.Float4, func(_ *builtin.Call, a, b float64) (float64, error) { return checkSum(float64(float32(a+b)), a, b) }),
 		builtin.Fold(float8, (*floatSum).add, (*floatSum).total, float8),
 		builtin.Fold(types.Interval, (*intervalSum).add, (*intervalSum).total, types.Interval))
 	builtin.Define("avg", docAvg,
-		builtin.Fold(numeric, (*exactSum).addInteger, (*exactSum).mean, int8),
+		builtin.Fold(numeric, (*exactSum).addInteger, (*exactSum).mean, bigint),
 		builtin.Fold(numeric, (*exactSum).addNumeric, (*exactSum).mean, numeric),
 		builtin.Fold(float8, (*floatSum).add, (*floatSum).mean, types.Float4),
 		builtin.Fold(float8, (*floatSum).add, (*floatSum).mean, float8),

@@ -36,14 +36,14 @@ func init() {
 	for _, f := range floats {
 		implicit(builtin.Try1(numeric, f, func(d decimal.Decimal) (float64, error) { return numericToFloat(f, d) }))
 	}
-	assignment(builtin.Pure1(types.OID, int4, func(oid uint32) int64 { return int64(int32(oid)) }))
-	builtin.DeclareRelabel(builtin.Assignment, types.OID.Type, int8.Type)
-	builtin.DeclareRelabel(builtin.Explicit, types.Bool.Type, int4.Type)
-	builtin.DeclareCast(builtin.Explicit, builtin.Immutable, builtin.Pure1(int4, types.Bool, func(n int64) bool { return n != 0 }))
+	assignment(builtin.Pure1(types.OID, integer, func(oid uint32) int64 { return int64(int32(oid)) }))
+	builtin.DeclareRelabel(builtin.Assignment, types.OID.Type, bigint.Type)
+	builtin.DeclareRelabel(builtin.Explicit, types.Bool.Type, integer.Type)
+	builtin.DeclareCast(builtin.Explicit, builtin.Immutable, builtin.Pure1(integer, types.Bool, func(n int64) bool { return n != 0 }))
 }
 
 func toOID(from types.Of[int64], n int64) (uint32, error) {
-	if from.Type == int8.Type && int64(uint32(n)) != n {
+	if from.Type == bigint.Type && int64(uint32(n)) != n {
 		return 0, pgerr.New(pgerr.NumericValueOutOfRange, "OID out of range")
 	}
 	return uint32(n), nil

@@ -44,8 +44,8 @@ func defineBitwise(t types.Of[int64]) {
 	operator{"|", "or", "Bitwise OR."}.define(builtin.Pure2(t, t, t, func(a, b int64) int64 { return a | b }))
 	operator{"#", "xor", "Bitwise exclusive OR."}.define(builtin.Pure2(t, t, t, func(a, b int64) int64 { return a ^ b }))
 	operator{"~", "not", "Bitwise NOT."}.define(builtin.Pure1(t, t, func(a int64) int64 { return ^a }))
-	operator{"<<", "shl", "Shift left."}.define(builtin.Pure2(t, int4, t, func(a, n int64) int64 { return wrap(a << (n & mask)) }))
-	operator{">>", "shr", "Shift right."}.define(builtin.Pure2(t, int4, t, func(a, n int64) int64 { return a >> (n & mask) }))
+	operator{"<<", "shl", "Shift left."}.define(builtin.Pure2(t, integer, t, func(a, n int64) int64 { return wrap(a << (n & mask)) }))
+	operator{">>", "shr", "Shift right."}.define(builtin.Pure2(t, integer, t, func(a, n int64) int64 { return a >> (n & mask) }))
 }
 
 // fit returns n if the computation of it was ok, and it is in t's range.

@@ -35,8 +35,8 @@ func init() {
 	builtin.Declare(builtin.Func{Name: "cbrt", Operator: "||/", Doc: "The cube root.", Impl: builtin.Pure1(float8, float8, math.Cbrt)})
 
 	builtin.Define("width_bucket", "The number of the bucket that holds a value, of count equal ones between two bounds.",
-		builtin.StrictN(int4, widthBucket(func(v types.Value) decimal.Decimal { return decimal.FromFloat(v.Float(), -1) }), float8, float8, float8, int4),
-		builtin.StrictN(int4, widthBucket(numeric.Get), numeric, numeric, numeric, int4))
+		builtin.StrictN(integer, widthBucket(func(v types.Value) decimal.Decimal { return decimal.FromFloat(v.Float(), -1) }), float8, float8, float8, integer),
+		builtin.StrictN(integer, widthBucket(numeric.Get), numeric, numeric, numeric, integer))
 }
 
 func defineBoth(name, doc string, ofFloat func(float64) (float64, error), ofNumeric func(decimal.Decimal) (decimal.Decimal, error)) {
@@ -49,7 +49,7 @@ func defineRounding(name, doc string, ofFloat func(float64) float64, mode decima
 }
 
 func toDecimals(mode decimal.Rounding) builtin.Impl {
-	return builtin.Try2(numeric, int4, numeric, func(d decimal.Decimal, decimals int64) (decimal.Decimal, error) {
+	return builtin.Try2(numeric, integer, numeric, func(d decimal.Decimal, decimals int64) (decimal.Decimal, error) {
 		return d.Round(int(decimals), mode).Checked()
 	})
 }
@@ -84,7 +84,7 @@ func widthBucket(get func(types.Value) decimal.Decimal) func(*builtin.Call, type
 		case x.Cmp(low) == -direction:
 			return 0, nil
 		case x.Cmp(high) != -direction:
-			return fit(int4.Type, count+1, true)
+			return fit(integer.Type, count+1, true)
 		}
 		below, err := truncatedQuotient(x.Sub(low).Mul(decimal.FromInt(count)), high.Sub(low))
 		n, _ := below.Int64()

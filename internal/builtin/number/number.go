@@ -9,11 +9,11 @@ import (
 )
 
 var (
-	int2, int4, int8 = types.Int2, types.Int4, types.Int8
-	float4, float8   = types.Float4, types.Float8
-	numeric          = types.Numeric
+	smallint, integer, bigint = types.Int2, types.Int4, types.Int8
+	float4, float8            = types.Float4, types.Float8
+	numeric                   = types.Numeric
 
-	integers = []types.Of[int64]{int2, int4, int8}
+	integers = []types.Of[int64]{smallint, integer, bigint}
 	floats   = []types.Of[float64]{float4, float8}
 )
 

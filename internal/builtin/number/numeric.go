@@ -21,10 +21,10 @@ func init() {
 	builtin.Define("div", "The quotient, truncated to an integer.", onNumerics(truncatedQuotient))
 	builtin.Define("gcd", docGCD, builtin.Pure2(numeric, numeric, numeric, decimal.Decimal.GCD))
 	builtin.Define("lcm", docLCM, onNumerics(numericLCM))
-	builtin.Define("factorial", "The product of the integers from 1 to n.", builtin.Try1(int8, numeric, decimal.Factorial))
-	builtin.Define("scale", "The number of decimals.", builtin.Try1(numeric, int4, scale))
+	builtin.Define("factorial", "The product of the integers from 1 to n.", builtin.Try1(bigint, numeric, decimal.Factorial))
+	builtin.Define("scale", "The number of decimals.", builtin.Try1(numeric, integer, scale))
 	builtin.Define("min_scale", "The least number of decimals that holds the value.",
-		builtin.Try1(numeric, int4, func(d decimal.Decimal) (int64, error) { return scale(d.Trim()) }))
+		builtin.Try1(numeric, integer, func(d decimal.Decimal) (int64, error) { return scale(d.Trim()) }))
 	builtin.Define("trim_scale", "The value without trailing zeros.", builtin.Pure1(numeric, numeric, decimal.Decimal.Trim))
 }
 

@@ -14,7 +14,7 @@ func init() {
 	volatile("random", "A random number from 0 up to 1.", nil,
 		builtin.Strict0(float8, func(*builtin.Call) (float64, error) { return rand.Float64(), nil }))
 	volatile("random", "A random integer between two bounds, inclusive.", nil,
-		builtin.Strict2(int4, int4, int4, randomBetween), builtin.Strict2(int8, int8, int8, randomBetween))
+		builtin.Strict2(integer, integer, integer, randomBetween), builtin.Strict2(bigint, bigint, bigint, randomBetween))
 	volatile("random_normal", "A random number from the normal distribution with a mean and a standard deviation.", []string{"0", "1"},
 		builtin.Strict2(float8, float8, float8, func(_ *builtin.Call, mean, deviation float64) (float64, error) {
 			return mean + deviation*rand.NormFloat64(), nil

@@ -16,12 +16,12 @@ func init() {
 }
 
 func integerSeries(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
-	start, stop, step := args[0].Int(), args[1].Int(), builtin.Optional(args, 2, int8, 1)
+	start, stop, step := args[0].Int(), args[1].Int(), builtin.Optional(args, 2, bigint, 1)
 	if step == 0 {
 		return nil, builtin.ErrZeroStep()
 	}
 	within := func(n int64) bool { return step > 0 && n <= stop || step < 0 && n >= stop }
-	return builtin.Series(int8, start, within(start), func(n int64) (int64, bool, error) {
+	return builtin.Series(bigint, start, within(start), func(n int64) (int64, bool, error) {
 		n, ok := add(n, step)
 		return n, ok && within(n), nil
 	}), nil

@@ -113,7 +113,10 @@ func collect(parts ...geom.EWKB) (geom.EWKB, error) {
 }
 
 func makeLine(parts ...geom.EWKB) (geom.EWKB, error) {
-	layout := parts[0].Layout()
+	layout := gogeom.XY
+	for _, part := range parts {
+		layout = max(layout, part.Layout())
+	}
 	var coords []float64
 	for _, part := range parts {
 		if part.Kind() != geom.Point && part.Kind() != geom.LineString && part.Kind() != geom.MultiPoint {

@@ -69,6 +69,8 @@ func (s search) run(c *builtin.Call, args types.Row) (string, []pattern.Match, e
 		return "", nil, errParameter("start", s.start)
 	case s.nth < 0:
 		return "", nil, errParameter("n", s.nth)
+	case s.start > 1 && s.start-1 > characters.length(args[0].Str()):
+		return "", nil, nil
 	}
 	rest := characters.after(args[0].Str(), s.start-1)
 	found, err := find(c, rest, args[1].Str(), s.flags, int(cmp.Or(s.nth, -1)))

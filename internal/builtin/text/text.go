@@ -45,8 +45,9 @@ func init() {
 	builtin.Define("length", "The number of bytes or bits.", builtin.Pure1(bytea, int4, octets.length), builtin.Pure1(types.Bit, int4, octets.length))
 	for _, t := range []types.Of[string]{text, bpchar, bytea} {
 		builtin.Define("octet_length", "The number of bytes.", builtin.Pure1(t, int4, octets.length))
-		builtin.Define("bit_length", "The number of bits.", builtin.Pure1(t, int4, func(s string) int64 { return 8 * int64(len(s)) }))
 	}
+	inBits := func(s string) int64 { return 8 * int64(len(s)) }
+	builtin.Define("bit_length", "The number of bits.", builtin.Pure1(text, int4, inBits), builtin.Pure1(bytea, int4, inBits), builtin.Pure1(types.Bit, int4, octets.length))
 	builtin.Define("upper", "In upper case.", builtin.Pure1(text, text, strings.ToUpper))
 	builtin.Define("lower", "In lower case.", builtin.Pure1(text, text, strings.ToLower))
 	builtin.Define("initcap", "With each word's first letter in upper case and the rest in lower.", builtin.Pure1(text, text, initcap))

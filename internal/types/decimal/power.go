@@ -118,6 +118,9 @@ func (d Decimal) lnAt(scale int) (Decimal, error) {
 
 // Log returns the logarithm of d to a base.
 func Log(base, d Decimal) (Decimal, error) {
+	if base.IsNaN() || d.IsNaN() {
+		return NaN(), nil
+	}
 	if err := CheckLogarithm(min(base.Sign(), d.Sign())); err != nil {
 		return d, err
 	}

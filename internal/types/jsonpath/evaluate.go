@@ -127,6 +127,9 @@ func (s scope) access(found []jsonb.Value, n *node, item jsonb.Value) ([]jsonb.V
 		}
 		return found, err
 	case opMethod:
+		if n.name == "size" && s.strict && item.Kind() != jsonb.Array {
+			return found, s.misfit(n, pgerr.JSONArrayNotFound, "jsonpath item method .size() can only be applied to an array")
+		}
 		results, err := methods[n.name](item)
 		return append(found, results...), err
 	}

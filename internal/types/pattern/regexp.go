@@ -5,6 +5,7 @@ import (
 	"errors"
 	"regexp"
 	"regexp/syntax"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,6 +21,7 @@ const backtrackLimit = 5 * time.Second
 type Regexp struct {
 	linear       *regexp.Regexp
 	backtracking *regexp2.Regexp
+	empty        Match // how linear matches nothing, if it can do so anywhere
 }
 
 func errRegexp(reason string) error {
@@ -56,7 +58,10 @@ func Compile(expression, flags string) (*Regexp, error) {
 	if !t.lazy {
 		re.Longest()
 	}
-	return &Regexp{linear: re}, nil
+	if t.anchored {
+		return &Regexp{linear: re}, nil
+	}
+	return &Regexp{linear: re, empty: re.FindStringSubmatchIndex("")}, nil
 }
 
 // Matches reports whether the expression matches anywhere in s.
@@ -85,13 +90,10 @@ func (m Match) Group(s string, n int) (string, bool) {
 
 // Find returns the first n matches in s, or all if n is negative.
 func (r *Regexp) Find(s string, n int) ([]Match, error) {
-	var matches []Match
 	if r.linear != nil {
-		for _, m := range r.linear.FindAllStringSubmatchIndex(s, n) {
-			matches = append(matches, m)
-		}
-		return matches, nil
+		return r.findLinear(s, n), nil
 	}
+	var matches []Match
 	var offsets []int // of each rune, which is what this engine counts
 	for at := range s + " " {
 		offsets = append(offsets, at)
@@ -114,4 +116,25 @@ func (r *Regexp) Find(s string, n int) ([]Match, error) {
 		return nil, pgerr.New(pgerr.InvalidRegularExpression, "regular expression failed: regular expression is too complex")
 	}
 	return matches, nil
+}
+
+// findLinear restores the empty match right after another, which Go leaves out.
+func (r *Regexp) findLinear(s string, n int) (matches []Match) {
+	found := r.linear.FindAllStringSubmatchIndex(s, n)
+	for i, m := range found {
+		matches = append(matches, m)
+		if end := m[1]; r.empty != nil && m[0] < end && (i+1 == len(found) || found[i+1][0] > end) {
+			empty := slices.Clone(r.empty)
+			for j := range empty {
+				if empty[j] == 0 {
+					empty[j] = end
+				}
+			}
+			matches = append(matches, empty)
+		}
+	}
+	if n >= 0 {
+		return matches[:min(n, len(matches))]
+	}
+	return matches
 }

@@ -3,6 +3,7 @@ package pattern
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -21,6 +22,7 @@ type translator struct {
 
 	backtracks bool // it needs the engine that backtracks
 	lazy       bool // it has a quantifier that prefers a short match
+	anchored   bool // it has one of the anchors
 	quantified bool // a quantifier has been read
 	shortest   bool // and the first one prefers a short match
 }
@@ -41,6 +43,8 @@ var (
 	classEscapes = map[rune]string{'d': `0-9`, 's': spaceClass, 'w': wordClass}
 	wordEscapes  = map[rune]string{'y': `\b`, 'Y': `\B`, 'm': `\b(?=\w)`, 'M': `\b(?<=\w)`}
 	charEscapes  = map[rune]rune{'a': '\a', 'b': '\b', 'B': '\\', 'e': 0x1b, 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t', 'v': '\v', '0': 0}
+
+	anchors = []string{"^", `\A`, `\z`, "(?m:^)", "(?m:$)"} // as translated
 
 	embeddedFlags = regexp.MustCompile(`^\(\?([a-z]+)\)`)
 	bound         = regexp.MustCompile(`^\d+(,\d*)?\}`)
@@ -96,6 +100,7 @@ func (t *translator) run(flags string) error {
 			return err
 		}
 		t.out.WriteString(piece)
+		t.anchored = t.anchored || slices.Contains(anchors, piece)
 	}
 	return nil
 }
