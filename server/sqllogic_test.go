@@ -14,20 +14,36 @@ const casesDir = "../testdata/sqllogic/"
 
 // TestSQLLogic holds the server to PostgreSQL's recorded answers, over both protocols.
 func TestSQLLogic(t *testing.T) {
-	files, err := filepath.Glob(casesDir + "*/*.slt")
+	url := servertest.Start(t).URL()
+	checkCases(t, "*/*.slt", map[string]sqllogic.Server{"simple": {URL: url}, "extended": {URL: url, Extended: true}})
+}
+
+// TestSQLLogicUnderEachStrategy can ask for the exact answers because these tables are small beside the effort.
+func TestSQLLogicUnderEachStrategy(t *testing.T) {
+	url := servertest.Start(t).URL()
+	ways := map[string]sqllogic.Server{}
+	for _, strategy := range strategies {
+		ways[strategy] = sqllogic.Server{URL: url + "?cubegraph.ef_search=2000&cubegraph.strategy=" + strategy}
+	}
+	checkCases(t, "hybrid/*.slt", ways)
+}
+
+var strategies = []string{"exact", "scan", "predetermined", "on_the_fly"}
+
+func checkCases(t *testing.T, pattern string, ways map[string]sqllogic.Server) {
+	files, err := filepath.Glob(casesDir + pattern)
 	if err != nil || len(files) == 0 {
 		t.Fatalf("found no cases: %v", err)
 	}
-	url := servertest.Start(t).URL()
 	for _, file := range files {
 		text, err := os.ReadFile(file)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for protocol, extended := range map[string]bool{"simple": false, "extended": true} {
-			t.Run(strings.TrimPrefix(file, casesDir)+"/"+protocol, func(t *testing.T) {
+		for name, way := range ways {
+			t.Run(strings.TrimPrefix(file, casesDir)+"/"+name, func(t *testing.T) {
 				t.Parallel()
-				report, err := sqllogic.Server{URL: url, Extended: extended}.Check(t.Context(), string(text))
+				report, err := way.Check(t.Context(), string(text))
 				if err != nil || report.Passed == 0 {
 					t.Fatalf("no case passed: %v", err)
 				}

@@ -45,6 +45,12 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 			args = append(args, key.Expr)
 		}
 	}
+	if n.FuncVariadic {
+		return at(n.Location, b.variadicCall(schema, name, args)), nil
+	}
+	if n.AggWithinGroup && slices.ContainsFunc(builtin.Named(name), func(fn *builtin.Func) bool { return fn.Window != nil }) {
+		fail(pgerr.Unsupported("the hypothetical-set aggregate %s", name).At(n.Location))
+	}
 	if name == "pg_typeof" && len(args) == 1 {
 		return plan.NewConst(types.RegType.Type, types.NewInt(int64(args[0].Type.OID))), nil
 	}
@@ -70,6 +76,28 @@ func overloads(schema, name string) []*builtin.Func {
 	})
 }
 
+// variadicCall binds f(a, VARIADIC array), whose overload is chosen as if one element stood there.
+func (b *binder) variadicCall(schema, name string, args []*plan.Expr) *plan.Expr {
+	last := len(args) - 1
+	array := args[last]
+	if typing.IsUnknown(array) {
+		array = must(b.Implicit(array, types.Text.Array))
+	}
+	if array.Type.Elem == nil {
+		fail(pgerr.New(pgerr.DatatypeMismatch, "VARIADIC argument must be an array").At(array.Location))
+	}
+	args[last] = ofType(array.Type.Elem)
+	variadic := slices.DeleteFunc(slices.Clone(builtin.Named(name)), func(fn *builtin.Func) bool {
+		return !fn.Variadic || fn.Scalar == nil || len(fn.Args) != len(args) || schema != "" && !holdsBuiltins(schema, fn.Extension)
+	})
+	call := must(b.Call(name, variadic, args, nil))
+	if element := call.Args[last].Type; element != array.Type.Elem {
+		array = must(b.Implicit(array, arrayOver(element)))
+	}
+	call.Args[last], call.N = array, 1
+	return call
+}
+
 // function calls a built-in function by name, for syntax that stands for one.
 func (b *binder) function(name string, args ...*plan.Expr) *plan.Expr {
 	return must(b.Call(name, builtin.Named(name), args, nil))
@@ -86,13 +114,6 @@ func (b *binder) arguments(s *scope, n *pg.FuncCall) (args []*plan.Expr, names [
 			fail(pgerr.New(pgerr.SyntaxError, "positional argument cannot follow named argument").At(n.Location))
 		}
 		args = append(args, b.expr(s, arg))
-	}
-	if n.FuncVariadic {
-		array := args[len(args)-1]
-		if array.Op != plan.MakeArray {
-			fail(pgerr.Unsupported("VARIADIC with anything but ARRAY[...]").At(array.Location))
-		}
-		args = append(args[:len(args)-1], array.Args...)
 	}
 	return args, names
 }

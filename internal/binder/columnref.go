@@ -83,7 +83,7 @@ func (b *binder) wholeRow(src *source) column {
 	}
 	row := makeRow(src.columns)
 	if src.row != nil {
-		row = plan.New(plan.MakeRow, b.rowType(src.row.Table), row.Args...)
+		row = plan.New(plan.MakeRow, b.env.Path.Type(uint32(src.row.Table.ID)), row.Args...)
 	}
 	if !src.nullable {
 		return column{name: src.name, expr: row}
@@ -91,6 +91,9 @@ func (b *binder) wholeRow(src *source) column {
 	missing := allNull(row.Args)
 	if src.row != nil {
 		missing = plan.NewIsNull(rowID(*src.row))
+	} else if p := src.project; p != nil {
+		present := b.newColumn(src.name, "*", plan.NewBool(true))
+		p.Cols, p.Exprs, missing = append(p.Cols, present.Col), append(p.Exprs, plan.NewBool(true)), plan.NewIsNull(present)
 	}
 	guarded := plan.New(plan.Case, row.Type, missing, ofType(row.Type), row)
 	guarded.Fields = row.Fields

@@ -56,6 +56,9 @@ func (b *binder) expr(s *scope, node *pg.Node) *plan.Expr {
 	case *pg.Node_SetToDefault:
 		fail(pgerr.New(pgerr.SyntaxError, "DEFAULT is not allowed in this context").At(n.SetToDefault.Location))
 	}
+	if plain := plainJSON(node); plain != nil {
+		return b.expr(s, plain)
+	}
 	fail(pgerr.Unsupported("the expression %s", NodeName(node)))
 	return nil
 }

@@ -47,6 +47,8 @@ func (b *binder) fromItem(s *scope, item *pg.Node) fromItem {
 		node, src = b.namedRelation(s, n.RangeVar)
 	case *pg.Node_RangeSubselect:
 		node, src = b.derivedTable(s, n.RangeSubselect)
+	case *pg.Node_RangeTableSample:
+		node, src = b.tableSample(s, n.RangeTableSample)
 	case *pg.Node_RangeFunction:
 		node, src = b.functionTable(s, n.RangeFunction)
 	default:
@@ -85,12 +87,27 @@ func (b *binder) aliased(src *source, alias *pg.Alias) *source {
 	return src
 }
 
+// tableSample keeps each row by chance. Rows are not stored in blocks, so SYSTEM does as BERNOULLI does.
+func (b *binder) tableSample(s *scope, n *pg.RangeTableSample) (plan.Node, *source) {
+	switch method := symbolOf(n.Method); {
+	case method != "system" && method != "bernoulli":
+		fail(pgerr.New(pgerr.UndefinedObject, "tablesample method %s does not exist", method).At(n.Location))
+	case len(n.Args) != 1:
+		fail(pgerr.New(pgerr.SyntaxError, "tablesample method %s requires 1 argument, not %d", method, len(n.Args)).At(n.Location))
+	case n.Repeatable != nil:
+		fail(pgerr.Unsupported("TABLESAMPLE with REPEATABLE").At(n.Location))
+	}
+	node, src := b.namedRelation(s, n.Relation.GetRangeVar())
+	percent := b.argument(b.expr(s.seeing().plain("TABLESAMPLE"), n.Args[0]), types.Float8.Type, "TABLESAMPLE")
+	return filtered(node, b.operator("<", n.Location, b.operator("*", -1, b.function("random"), intConst(100)), percent)), src
+}
+
 func (b *binder) derivedTable(s *scope, n *pg.RangeSubselect) (plan.Node, *source) {
 	if !n.Lateral {
 		s = s.seeing()
 	}
 	r := b.stored(n.Alias.GetAliasname(), b.knownOutputs(b.query(s.plain("FROM"), n.Subquery.GetSelectStmt())))
-	return r.node, b.aliased(&source{columns: r.columns, locks: lockableRows(r.node)}, n.Alias)
+	return r.node, b.aliased(&source{columns: r.columns, project: r.node.(*plan.Project), locks: lockableRows(r.node)}, n.Alias)
 }
 
 func (b *binder) functionTable(s *scope, n *pg.RangeFunction) (plan.Node, *source) {

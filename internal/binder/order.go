@@ -8,6 +8,7 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // A sortTerm orders by one term of a selection.
@@ -68,7 +69,7 @@ func sorted(input plan.Node, keys []plan.SortKey) plan.Node {
 	return &plan.Sort{Input: input, Keys: keys}
 }
 
-// namedTerm returns the term that an output name or a position means, or -1 if node is neither.
+// namedTerm returns the term that an output name, a position or a repeated subquery means, or -1 if node is none of those.
 func (list *selection) namedTerm(node *pg.Node, construct string) int {
 	if constant := node.GetAConst(); constant != nil {
 		if constant.GetIval() == nil {
@@ -80,7 +81,7 @@ func (list *selection) namedTerm(node *pg.Node, construct string) int {
 		}
 		return position - 1
 	}
-	found := -1
+	found := slices.IndexFunc(list.terms[:list.visible], func(c column) bool { return c.node != nil && c.expr.HasQuery() && sameText(c.node, node) })
 	if ref := node.GetColumnRef(); len(ref.GetFields()) == 1 {
 		for i, term := range list.terms[:list.visible] {
 			switch {
@@ -94,6 +95,9 @@ func (list *selection) namedTerm(node *pg.Node, construct string) int {
 	}
 	return found
 }
+
+// sameText tells whether two expressions are written alike, for those with subqueries, which plan.Equal cannot compare.
+func sameText(a, b *pg.Node) bool { return must(parser.DeparseExpr(a)) == must(parser.DeparseExpr(b)) }
 
 // term returns the term that node means, adding a hidden one if the list lacks it.
 func (b *binder) term(s *scope, list *selection, node *pg.Node, construct string) int {

@@ -3,6 +3,8 @@ package binder
 import (
 	"slices"
 
+	pg "github.com/pganalyze/pg_query_go/v5"
+
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -15,6 +17,7 @@ type column struct {
 	// table and id say which column of a table it is, if it is one unchanged.
 	table catalog.ID
 	id    catalog.ColumnID
+	node  *pg.Node // the item of a select list that it was bound from
 }
 
 // A relation is a bound query: its rows, and the columns that it returns.
@@ -44,6 +47,8 @@ type source struct {
 	qualifiedOnly bool
 	nullable      bool       // an outer join may fill it with NULLs
 	scalar        *plan.Expr // what the name alone means, for a function of one column
+	// project makes the columns of a subquery, and can be given one more.
+	project *plan.Project
 	// locks are the tables that FOR UPDATE OF this source locks.
 	locks []plan.TableRow
 }

@@ -47,7 +47,7 @@ func (b *binder) expandItem(s *scope, node *pg.Node) []column {
 	if n := node.GetAIndirection(); n != nil && isStar(n.Indirection) {
 		return b.expandRecord(s, n)
 	}
-	return []column{{name: ColumnName(node), expr: b.expr(s, node)}}
+	return []column{{name: ColumnName(node), expr: b.expr(s, node), node: node}}
 }
 
 // expandRecord binds (record).*. As in PostgreSQL, the record is computed for each field.
@@ -118,6 +118,14 @@ func suggestName(node *pg.Node) (name string, strong bool) {
 		name = "row"
 	case *pg.Node_GroupingFunc:
 		name = "grouping"
+	case *pg.Node_JsonObjectConstructor:
+		name = "json_object"
+	case *pg.Node_JsonArrayConstructor, *pg.Node_JsonArrayQueryConstructor:
+		name = "json_array"
+	case *pg.Node_JsonObjectAgg:
+		name = "json_objectagg"
+	case *pg.Node_JsonArrayAgg:
+		name = "json_arrayagg"
 	}
 	return name, name != ""
 }

@@ -33,7 +33,7 @@ const (
 	Const  Op = iota // Value
 	Column           // the current value of Col
 	Param            // parameter N, from 0
-	Call             // Func applied to Args
+	Call             // Func applied to Args; if N is 1, the last is an array of further arguments
 
 	And
 	Or

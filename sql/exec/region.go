@@ -2,6 +2,7 @@ package exec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/geom"
@@ -19,6 +20,9 @@ const maxListedPoints = 64
 
 // The least and greatest radii of curvature of WGS 84, rounded outwards, bound the metres in a radian.
 const leastRadius, greatestRadius = 6335400, 6399600
+
+// tolerance is more radians than two places on the globe can be apart and still count as one.
+const tolerance = 1e-9
 
 var (
 	unknownRegion = cubegraph.Constant(cubegraph.MayBeTrue | cubegraph.MayBeFalse | cubegraph.MayBeNull)
@@ -148,12 +152,33 @@ func shapeRegion(n *plan.Region, shape geom.EWKB, args types.Row) cubegraph.Regi
 func nearRegion(n *plan.Region, shape geom.EWKB, box geom.Rect, radius float64) cubegraph.Region {
 	x, y, isPoint := shape.Point()
 	switch {
-	case !(radius >= 0) || math.IsInf(radius, 0) || n.Kind == plan.RegionNearSphere && !isPoint:
+	case !(radius >= 0) || math.IsInf(radius, 0):
 		return unknownRegion
+	case n.Kind == plan.RegionNearSphere && isPoint:
+		return cubegraph.Cap(n.Axis, x, y, radius/greatestRadius, radius/leastRadius+tolerance)
 	case n.Kind == plan.RegionNearSphere:
-		return cubegraph.Cap(n.Axis, x, y, radius/greatestRadius, radius/leastRadius)
+		lon, lat, reach := enclosingCap(shape)
+		return cubegraph.Maybe(cubegraph.Cap(n.Axis, lon, lat, 0, reach+radius/leastRadius+tolerance))
 	case isPoint:
 		return cubegraph.Disc(n.Axis, x, y, radius)
 	}
 	return cubegraph.Maybe(cubegraph.Overlaps(n.Axis, box.MinX-radius, box.MinY-radius, box.MaxX+radius, box.MaxY+radius))
+}
+
+// enclosingCap returns a point of the globe, and the radians from it within which a geography lies.
+func enclosingCap(shape geom.EWKB) (lon, lat, radians float64) {
+	const degree = math.Pi / 180
+	box, _ := shape.Bounds()
+	lon, lat = (box.MinX+box.MaxX)/2, (box.MinY+box.MaxY)/2
+	if box.MaxX-box.MinX > 180 { // it probably lies across the antimeridian
+		lon = 180
+	}
+	for vertex := range slices.Chunk(shape.Coords(), shape.Layout().Stride()) {
+		north, east := math.Sin((vertex[1]-lat)*degree/2), math.Sin((vertex[0]-lon)*degree/2)
+		radians = max(radians, 2*math.Asin(min(1, math.Sqrt(north*north+math.Cos(lat*degree)*math.Cos(vertex[1]*degree)*east*east))))
+	}
+	if radians > math.Pi/2*0.99 { // only a smaller cap holds the arcs between its points
+		radians = math.Pi
+	}
+	return lon, lat, radians
 }

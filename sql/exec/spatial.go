@@ -42,13 +42,12 @@ func windows(kind plan.RegionKind, args types.Row) []geom.Rect {
 		radius = math.Abs(args[1].Float())
 	}
 	box, ok := shape.Bounds()
-	switch lon, lat, isPoint := shape.Point(); {
-	case !ok:
+	if !ok {
 		return nil
-	case kind == plan.RegionNearSphere && isPoint:
-		return cell.AroundOnGlobe(lon, lat, radius/leastRadius)
-	case kind == plan.RegionNearSphere:
-		radius = math.Inf(1)
+	}
+	if kind == plan.RegionNearSphere {
+		lon, lat, reach := enclosingCap(shape)
+		return cell.AroundOnGlobe(lon, lat, reach+radius/leastRadius+tolerance)
 	}
 	// && rounds both boxes outwards to float4, so it finds rows a little beyond.
 	reach := radius + 1e-6*max(-box.MinX, box.MaxX, -box.MinY, box.MaxY, radius)

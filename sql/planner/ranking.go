@@ -3,6 +3,7 @@ package planner
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -69,7 +70,7 @@ func monotonicIn(e *plan.Expr) (arg *plan.Expr, falls bool) {
 		case slices.ContainsFunc(e.Args[1:], func(arg *plan.Expr) bool { return !isConstant(arg) }):
 		case e.Func.Operator == "-":
 			return e.Args[0], true
-		case name == "round", name == "exp", name == "float4", name == "float8", name == "numeric":
+		case name == "sqrt" && lowerBound(e.Args[0]) >= 0, name == "round", name == "exp", name == "float4", name == "float8", name == "numeric":
 			return e.Args[0], false
 		}
 		return nil, false
@@ -85,6 +86,25 @@ func monotonicIn(e *plan.Expr) (arg *plan.Expr, falls bool) {
 		return e.Args[1-side], operator == "-" && side == 0
 	case constant != 0 && (operator == "*" || operator == "/" && side == 1):
 		return e.Args[1-side], constant < 0
+	case constant != 0 && operator == "/" && lowerBound(e.Args[1]) > 0:
+		return e.Args[1], constant > 0
+	case constant > 0 && operator == "^" && side == 1 && lowerBound(e.Args[0]) >= 0:
+		return e.Args[0], false
 	}
 	return nil, false
+}
+
+// lowerBound returns a number that e is never below.
+func lowerBound(e *plan.Expr) float64 {
+	switch {
+	case e.Op == plan.Const && !e.Value.IsNull() && e.Type.Coordinate != nil:
+		x, _ := e.Type.Coordinate(e.Value)
+		return x
+	case e.Op != plan.Call:
+	case e.Operator() == "+":
+		return lowerBound(e.Args[0]) + lowerBound(e.Args[1])
+	case strings.HasSuffix(e.Func.Name, "_distance"):
+		return 0
+	}
+	return math.Inf(-1)
 }

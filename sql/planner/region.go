@@ -198,6 +198,8 @@ func shapeRegion(c *plan.Expr, r plan.Region) *plan.Region {
 		switch onSphere := operand.Type == types.Geography.Type; {
 		case onSphere && r.Kind == plan.RegionNear:
 			r.Kind = plan.RegionNearSphere
+		case onSphere && r.Kind == plan.RegionClosure: // what meets a shape is at no distance from it
+			r.Kind, r.Loose, r.Args = plan.RegionNearSphere, true, append(r.Args, plan.NewConst(types.Float8.Type, types.NewFloat(0)))
 		case onSphere:
 			return nil
 		case name == "st_disjoint":

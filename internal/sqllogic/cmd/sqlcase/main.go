@@ -2,6 +2,7 @@
 //
 //	sqlcase record URL FILE.sql...   write FILE.slt beside each script
 //	sqlcase check  URL FILE.slt...   print each record that differs, then "N passed, N failed"
+//	sqlcase random SEED COUNT        print a script of random queries
 package main
 
 import (
@@ -10,12 +11,14 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"strconv"
 	"strings"
 
 	"github.com/cgsql/cgsql/internal/sqllogic"
+	"github.com/cgsql/cgsql/internal/sqllogic/randomsql"
 )
 
-const usage = "usage: sqlcase record|check [-extended] [-in-place] [-q] URL FILE..."
+const usage = "usage: sqlcase record|check [-extended] [-in-place] [-q] URL FILE...\n       sqlcase random SEED COUNT"
 
 func main() {
 	log.SetFlags(0)
@@ -36,9 +39,20 @@ func main() {
 		record(server, files)
 	case "check":
 		check(server, files, *quiet)
+	case "random":
+		random(flag.Arg(0), flag.Arg(1))
 	default:
 		log.Fatal(usage)
 	}
+}
+
+func random(seedText, countText string) {
+	seed, seedErr := strconv.ParseUint(seedText, 10, 64)
+	count, countErr := strconv.Atoi(countText)
+	if seedErr != nil || countErr != nil {
+		log.Fatal(usage)
+	}
+	fmt.Print(randomsql.Script(seed, count))
 }
 
 func record(server sqllogic.Server, files []string) {

@@ -24,6 +24,9 @@ func (c *Compiler) call(e *plan.Expr) Func {
 	if operator := e.Comparison(); operator != "" {
 		return c.comparison(e, operator)
 	}
+	if e.N == 1 {
+		return c.spreadCall(e)
+	}
 	args, row := c.CompileAll(e.Args), make(types.Row, len(e.Args))
 	site, body, strict := c.Site(e), e.Func.Scalar, e.Func.Strict
 	return func() (_ types.Value, err error) {
@@ -39,6 +42,22 @@ func (c *Compiler) call(e *plan.Expr) Func {
 		}
 		return body(site, row)
 	}
+}
+
+// spreadCall is call with VARIADIC before its last argument.
+func (c *Compiler) spreadCall(e *plan.Expr) Func {
+	site, last := c.Site(e), len(e.Args)-1
+	return c.nary(e, func(args types.Row) (types.Value, error) {
+		if args[last].IsNull() {
+			return types.Null, nil
+		}
+		rest := types.AnyArray.Get(args[last]).Elems
+		site.ArgTypes = append(site.ArgTypes[:last], slices.Repeat([]*types.Type{e.Args[last].Type.Elem}, len(rest))...)
+		if args = slices.Concat(args[:last], rest); e.Func.Strict && HasNull(args) {
+			return types.Null, nil
+		}
+		return e.Func.Scalar(site, args)
+	})
 }
 
 // comparison is call for the commonest operators, without their argument list.
