@@ -9,6 +9,10 @@
 //	var _ = builtin.Declare(builtin.Func{Name: "length", Doc: "The number of characters.",
 //		Impl: builtin.Strict1(types.Text, types.Int4, length)})
 //
+// [Define], [DefineOperator] and [Overload] are short forms that declare several
+// overloads at once.
+//
 // Declarations run while the program starts, and never change afterwards.
-// Start at func.go; impl.go has the ways to give a function its body.
+// Start at func.go; impl.go, set.go and aggregate.go have the ways to give a
+// function its body.
 package builtin

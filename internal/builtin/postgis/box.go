@@ -15,6 +15,12 @@ func init() {
 	defineOperator("geometry_contains", "~", "Whether the first bounding box holds the second.", boxTest(geom.Rect.Contains))
 	defineOperator("geometry_within", "@", "Whether the second bounding box holds the first.", boxTest(geom.Rect.Contains).Swapped())
 	defineOperator("geometry_same", "~=", "Whether the bounding boxes are the same.", boxTest(func(a, b geom.Rect) bool { return a == b }))
+	left := boxTest(func(a, b geom.Rect) bool { return a.MaxX < b.MinX })
+	below := boxTest(func(a, b geom.Rect) bool { return a.MaxY < b.MinY })
+	defineOperator("geometry_left", "<<", "Whether the first bounding box is wholly left of the second.", left)
+	defineOperator("geometry_right", ">>", "Whether the first bounding box is wholly right of the second.", left.Swapped())
+	defineOperator("geometry_below", "<<|", "Whether the first bounding box is wholly below the second.", below)
+	defineOperator("geometry_above", "|>>", "Whether the first bounding box is wholly above the second.", below.Swapped())
 
 	define("st_envelope", "The bounding box as a geometry.", builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB {
 		if r, ok := g.Bounds(); ok {

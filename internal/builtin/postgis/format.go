@@ -24,13 +24,14 @@ const (
 
 func init() {
 	for name, kind := range map[string]geom.Kind{
-		"geom": geom.AnyKind, "geometry": geom.AnyKind, "point": geom.Point, "line": geom.LineString, "poly": geom.Polygon,
+		"geom": geom.AnyKind, "point": geom.Point, "line": geom.LineString, "poly": geom.Polygon,
 		"polygon": geom.Polygon, "mpoint": geom.MultiPoint, "mline": geom.MultiLineString, "mpoly": geom.MultiPolygon,
 	} {
 		what := "A " + kind.String()
 		define("st_"+name+"fromtext", what+" from WKT, with an SRID if given.", reader(text, kind, geom.ParseWKT).Prefixes(1)...)
 		define("st_"+name+"fromwkb", what+" from WKB, with an SRID if given.", reader(bytea, kind, parseWKB).Prefixes(1)...)
 	}
+	define("st_geometryfromtext", "A Geometry from WKT, with an SRID if given.", reader(text, geom.AnyKind, geom.ParseWKT).Prefixes(1)...)
 	define("st_geomfromewkt", "A geometry from extended WKT.", builtin.Try1(text, geometry, geom.ParseWKT))
 	define("st_geomfromewkb", "A geometry from extended WKB.", builtin.Try1(bytea, geometry, parseWKB))
 	define("st_geomfromgeojson", "A geometry from GeoJSON, in SRID 4326 unless that names another.",

@@ -18,7 +18,8 @@ import (
 const defaultQuadrantSegments = 8
 
 func init() {
-	define("st_intersection", "The points in both.", builtin.Try2(geometry, geometry, geometry, geom.Intersection))
+	intersection := builtin.Try2(geometry, geometry, geometry, geom.Intersection)
+	define("st_intersection", "The points in both.", intersection, onText(intersection))
 	define("st_difference", "The points in the first but not the second.", builtin.Try2(geometry, geometry, geometry, geom.Difference))
 	define("st_symdifference", "The points in exactly one of the two.", builtin.Try2(geometry, geometry, geometry, geom.SymmetricDifference))
 	define("st_convexhull", "The smallest convex geometry that covers it.", builtin.Try1(geometry, geometry, geom.EWKB.ConvexHull))
@@ -27,11 +28,12 @@ func init() {
 	centroid := builtin.Try1(geometry, geometry, geom.EWKB.Centroid)
 	define("st_centroid", "The centre of mass.", centroid, onText(centroid),
 		builtin.Try1(geography, geography, func(g geom.EWKB) (geom.EWKB, error) { return inLocalPlane(g, geom.EWKB.Centroid) }))
+	const docBuffer = "The points within a distance; a third argument gives the sides in a quarter circle."
 	for _, t := range []types.Of[geom.EWKB]{geometry, geography} {
-		const doc = "The points within a distance; a third argument gives the sides in a quarter circle."
-		define("st_buffer", doc, builtin.StrictN(t, buffer, t, float8, int4).Prefixes(2)...)
-		define("st_buffer", doc, builtin.StrictN(t, buffer, t, float8, text))
+		define("st_buffer", docBuffer, builtin.StrictN(t, buffer, t, float8, int4).Prefixes(2)...)
+		define("st_buffer", docBuffer, builtin.StrictN(t, buffer, t, float8, text))
 	}
+	define("st_buffer", docBuffer, onText(builtin.StrictN(geometry, buffer, geometry, float8)))
 	define("st_transform", "The geometry in another coordinate system: 4326, 3857 or a UTM zone.",
 		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, srid int64) (geom.EWKB, error) { return g.Transform(int(srid)) }))
 
