@@ -70,6 +70,7 @@ func (g *generation) calibrate(ctx context.Context, workers int) (err error) {
 	return err
 }
 
+// An experiment runs some probes side by side.
 type experiment struct {
 	g       *generation
 	probes  []probe

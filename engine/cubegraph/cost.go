@@ -13,7 +13,7 @@ const (
 	scoreRowCost  = 12    // to score a row at a random place, apart from its 8-bit code
 	scoreByteCost = 0.06  // for each byte of that code, or of the vector under L1
 	holdCost      = 25    // for a scan to pick out and test a row that it refines
-	expandCost    = 400   // to expand a node, apart from scoring its neighbours
+	expandCost    = 540   // to expand a node, apart from scoring its neighbours, when scans have taken the cache
 	expandRows    = 16    // the neighbours that are new
 	enterCost     = 1000  // to enter a cube
 )
@@ -62,7 +62,7 @@ func (s *Search) effort(layer, total int) (beam int, need setting) {
 	beam = max(total, fewRows/2)
 	nodes := float64(beam) / elastic
 	single, joined := s.g.tunings[0].at(nodes), s.g.tunings[layer].at(nodes)
-	share := math.Sqrt(float64(len(s.plan.cubes[layer])) / float64(len(s.table.layers[layer].Cubes)))
+	share := math.Cbrt(float64(len(s.plan.cubes[layer])) / float64(len(s.table.layers[layer].Cubes)))
 	between := func(single, joined float64) float64 { return single + share*max(0, joined-single) }
 	return beam, setting{between(single.Slack, joined.Slack), between(single.Steps, joined.Steps)}
 }

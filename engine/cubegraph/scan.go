@@ -29,11 +29,12 @@ type scan struct {
 func (s *Search) scanSource(from *source) {
 	s.scan.held, s.scan.crowded = s.scan.held[:0], max(leastHeld, 2*s.best.Width())
 	s.aim()
-	for _, run := range from.runs {
-		s.scanBlocks(s.g.bits[s.table.codes.BlockBytes(int(run.First)):], run.Len(), run.First, nil)
-	}
+	// Many regions ask for recent rows, and the sooner some match, the sooner there is a limit.
 	for _, t := range from.tails {
 		s.scanTail(t, from.first)
+	}
+	for _, run := range from.runs {
+		s.scanBlocks(s.g.bits[s.table.codes.BlockBytes(int(run.First)):], run.Len(), run.First, nil)
 	}
 	s.scanTail(s.outside[unplaced], 0)
 	for n := max(s.best.Width(), refineBatch); len(s.scan.held) > 0 && !s.stopped(); n += n / 2 {

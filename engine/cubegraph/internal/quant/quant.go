@@ -4,7 +4,7 @@
 // A vector is centred and then rotated at random, which spreads its energy
 // evenly over the coordinates whatever the data. Its 8-bit code is the result
 // rounded, and its 1-bit code the signs of that. The 1-bit estimate and its
-// error follow RaBitQ (Gao and Long, SIGMOD 2024).
+// error follow the RaBitQ method.
 //
 // A score is a squared Euclidean distance, or a negated inner product less a
 // constant. Start at Space for the rows' side and at Query for the search's.

@@ -25,7 +25,7 @@ func TestRotationKeepsDistances(t *testing.T) {
 		want := simd.L2Squared(a, b)
 		r.apply(a)
 		r.apply(b)
-		if got := simd.L2Squared(a, b); abs(got-want) > 1e-4*want || slices.Max(a) > 8*norm(a)/sqrt(float32(width)) {
+		if got := simd.L2Squared(a, b); abs(got-want) > 1e-4*want || slices.Max(a) > 6*norm(a)/sqrt(float32(width)) {
 			t.Errorf("width %d: the distance went from %v to %v, and a coordinate is %v", width, want, got, slices.Max(a))
 		}
 	}

@@ -28,8 +28,8 @@ func newRotation(width int) rotation {
 func (r *rotation) apply(v []float32) {
 	for round, signs := range r.signs {
 		hadamard(v[round%2*(len(v)-r.window):][:r.window], signs)
-		if len(v) > r.window {
-			// The windows may overlap only a little, so mix the halves too.
+		if round == 1 && len(v) > r.window {
+			// The windows may overlap only a little, so once each has been spread, mix the halves.
 			const half = 0.70710678
 			low, high := v[:len(v)/2], v[len(v)/2:]
 			for i, x := range low {
