@@ -74,20 +74,11 @@ func (v *View) eachCovered(ctx context.Context, index *catalog.Index, visit func
 	return context.Cause(ctx)
 }
 
-// BuildIndex fills the new storage of an index from the latest rows of its
-// table, the transaction's own included. It takes a Share lock on the table,
-// so readers go on and writers wait. Duplicates in a unique index give 23505.
-func (t *Txn) BuildIndex(ctx context.Context, index *catalog.Index) error {
-	if err := t.LockTable(ctx, index.Table, Share, Block); err != nil {
-		return err
+// current returns an index with the storage that it has now. REINDEX does not
+// wait for readers, so it may have freed the storage that a running plan names.
+func (v *View) current(index *catalog.Index) *catalog.Index {
+	if now, ok := v.txn.Catalog().Object(index.ID).(*catalog.Index); ok && now.Storage != index.Storage {
+		return now
 	}
-	view := t.LatestView()
-	defer view.Close()
-	s := t.engine.storage(index.Storage)
-	s.builtAt.Store(view.snapshot.commit)
-	t.schema.touched, t.schema.built = append(t.schema.touched, index), append(t.schema.built, s)
-	if index.Method == catalog.CubeGraph {
-		return t.engine.buildVectorIndex(ctx, view, index)
-	}
-	return view.fillOrdered(ctx, index, t.writable())
+	return index
 }

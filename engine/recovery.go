@@ -91,8 +91,9 @@ func (e *Engine) sweep(view *View) error {
 		}
 	}
 	var sequences []catalog.ID
+	counters := countersIn(slices.Collect(e.Catalog().Objects()))
 	for id := range e.sequences.Range {
-		if e.Catalog().Object(id.(catalog.ID)) == nil {
+		if !counters[id.(catalog.ID)] {
 			sequences = append(sequences, id.(catalog.ID))
 		}
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -119,18 +120,28 @@ func spacesIn(objects []catalog.Object) map[codec.Space]bool {
 	return spaces
 }
 
+// countersIn returns the counters of the sequences among some objects, as a set.
+func countersIn(objects []catalog.Object) map[catalog.ID]bool {
+	counters := map[catalog.ID]bool{}
+	for _, object := range objects {
+		if s, ok := object.(*catalog.Sequence); ok {
+			counters[s.Counter()] = true
+		}
+	}
+	return counters
+}
+
 // freeUnused frees what some versions of objects had, and neither their committed ones nor those kept have.
 func (e *Engine) freeUnused(versions, kept []catalog.Object) {
 	kept = slices.Clone(kept)
-	var sequences []catalog.ID
 	for _, version := range versions {
-		id := version.Head().ID
-		hasID := func(o catalog.Object) bool { return o.Head().ID == id }
-		if object := e.Catalog().Object(id); object != nil {
+		if object := e.Catalog().Object(version.Head().ID); object != nil {
 			kept = append(kept, object)
-		} else if _, ok := version.(*catalog.Sequence); ok && !slices.ContainsFunc(kept, hasID) {
-			sequences = append(sequences, id)
 		}
+	}
+	sequences := countersIn(versions)
+	for id := range countersIn(kept) {
+		delete(sequences, id)
 	}
 	used := spacesIn(kept)
 	var unused []codec.Space
@@ -140,7 +151,7 @@ func (e *Engine) freeUnused(versions, kept []catalog.Object) {
 		}
 	}
 	slices.Sort(unused)
-	if err := e.free(unused, sequences); err != nil {
+	if err := e.free(unused, slices.Sorted(maps.Keys(sequences))); err != nil {
 		e.options.Logger.Warn("the space of a dropped object will be freed at the next start", "error", err)
 	}
 }

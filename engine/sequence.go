@@ -50,9 +50,9 @@ func (p position) encode() []byte {
 
 // lockSequence returns the state of a sequence, with its mutex held.
 func (e *Engine) lockSequence(def *catalog.Sequence) *sequence {
-	state, ok := e.sequences.Load(def.ID)
+	state, ok := e.sequences.Load(def.Counter())
 	if !ok {
-		state, _ = e.sequences.LoadOrStore(def.ID, &sequence{position: position{value: def.Start}})
+		state, _ = e.sequences.LoadOrStore(def.Counter(), &sequence{position: position{value: def.Start}})
 	}
 	s := state.(*sequence)
 	s.mu.Lock()
@@ -91,7 +91,7 @@ func (e *Engine) reserve(s *sequence, def *catalog.Sequence) error {
 		}
 		end = next
 	}
-	if err := e.storePosition(def.ID, end); err != nil {
+	if err := e.storePosition(def.Counter(), end); err != nil {
 		return err
 	}
 	s.def, s.left, s.reserved = def, length, length
@@ -106,7 +106,7 @@ func (t *Txn) SetValue(def *catalog.Sequence, value int64, called bool) error {
 	}
 	s := t.engine.lockSequence(def)
 	defer s.mu.Unlock()
-	if err := t.engine.storePosition(def.ID, position{value, called}); err != nil {
+	if err := t.engine.storePosition(def.Counter(), position{value, called}); err != nil {
 		return err
 	}
 	s.position, s.left, s.reserved = position{value, called}, 0, 0

@@ -32,7 +32,7 @@ type View struct {
 // Several may be open at once; the end of the transaction closes them all.
 func (t *Txn) View() *View {
 	if t.isolation == ReadCommitted {
-		return t.openView(t.engine.snapshots.acquire(), t.changes.Freeze())
+		return t.LatestView()
 	}
 	if t.pinned == nil {
 		t.pinned = t.engine.snapshots.acquire()
@@ -40,6 +40,10 @@ func (t *Txn) View() *View {
 	t.pinned.users.Add(1)
 	return t.openView(t.pinned, t.changes.Freeze())
 }
+
+// LatestView is View with the latest snapshot, whatever the isolation level.
+// Constraints are checked against it.
+func (t *Txn) LatestView() *View { return t.openView(t.engine.snapshots.acquire(), t.changes.Freeze()) }
 
 func (t *Txn) openView(s *snapshot, changes *writeset.Set) *View {
 	v := &View{txn: t, snapshot: s, reader: writeset.Reader{Snapshot: s.data, Changes: changes}}

@@ -29,7 +29,6 @@ type binder struct {
 	statement *plan.Statement
 	owners    map[plan.Col]*block // the query whose FROM clause has each column
 	views     []catalog.ID        // those being expanded
-	rowTypes  map[*catalog.Table]*types.Type
 	lets      int
 }
 

@@ -110,7 +110,7 @@ func (b *binder) view(view *catalog.Table, alias string) (plan.Node, *source) {
 		fail(pgerr.New(pgerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation \"%s\"", view.Name))
 	}
 	outerViews, outerPath := b.views, b.env.Path.Names
-	b.views, b.env.Path.Names = append(b.views, view.ID), view.SearchPath
+	b.views, b.env.Path.Names = append(b.views, view.ID), outerPath
 	defer func() { b.views, b.env.Path.Names = outerViews, outerPath }()
 	defer withoutPosition()
 	r := b.knownOutputs(b.query(&scope{}, must(parser.Parse(view.Query))[0].Node.GetSelectStmt()))

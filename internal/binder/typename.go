@@ -6,7 +6,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -40,21 +39,10 @@ func (b *binder) namedType(schema, name string) *types.Type {
 	if t := types.ByName(name); t != nil && (schema == "" || holdsBuiltins(schema, t.Extension)) {
 		return t
 	}
-	if table, ok := b.env.Path.Find(schema, name).(*catalog.Table); ok {
-		return b.rowType(table)
+	if definer := b.env.Path.FindType(schema, name); definer != nil {
+		return b.env.Path.Type(uint32(definer.Head().ID))
 	}
 	return nil
-}
-
-// rowType returns the type of a table's rows. Types are compared by pointer, so a statement makes each one once.
-func (b *binder) rowType(table *catalog.Table) *types.Type {
-	if b.rowTypes[table] == nil {
-		if b.rowTypes == nil {
-			b.rowTypes = map[*catalog.Table]*types.Type{}
-		}
-		b.rowTypes[table] = table.RowType()
-	}
-	return b.rowTypes[table]
 }
 
 // holdsBuiltins reports whether a schema has what belongs to an extension, or to none.

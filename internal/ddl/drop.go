@@ -144,7 +144,7 @@ func (c *Context) tie(dependent, object catalog.Object) (belongs, depends bool) 
 			return false, c.Txn.Catalog().Object(d.Parent).Head().Parent == extension.Parent &&
 				slices.ContainsFunc(d.Columns, func(column catalog.Column) bool { return column.DataType().Extension == extension.Name })
 		}
-		depends = slices.Contains(d.Uses, id)
+		depends = slices.Contains(d.Uses, catalog.Ref{Object: id})
 	}
 	return false, depends || dependent.Head().Parent == id
 }

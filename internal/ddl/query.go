@@ -80,7 +80,7 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 		return pgerr.New(pgerr.FeatureNotSupported, "views must not contain data-modifying statements in WITH")
 	}
 	for _, use := range statement.Uses {
-		view.Uses = append(view.Uses, use.Table.ID)
+		view.Uses = append(view.Uses, catalog.Ref{Object: use.Table.ID})
 		if err := c.Txn.LockTable(c.Context, use.Table.ID, engine.AccessShare, engine.Block); err != nil {
 			return err
 		}
@@ -88,7 +88,6 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 	if view.Query, err = parser.Deparse(n.Query); err != nil {
 		return err
 	}
-	view.SearchPath = c.path().Names
 	if n.Replace && c.path().Find(n.View.Schemaname, n.View.Relname) != nil {
 		if old, err = c.LockTable(n.View, engine.AccessExclusive, engine.Block); err == nil {
 			view.Header, err = old.Header, checkReplacement(old, view)

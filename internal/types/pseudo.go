@@ -8,6 +8,7 @@ var (
 	Any                = Raw(declarePseudo(2276, "any"))
 	AnyElement         = Raw(declarePseudo(2283, "anyelement"))
 	AnyNonArray        = Raw(declarePseudo(2776, "anynonarray"))
+	AnyEnum            = Raw(declarePseudo(3500, "anyenum"))
 	AnyCompatible      = Raw(declarePseudo(5077, "anycompatible"))
 	AnyArray           = Of[*Array]{declarePseudo(2277, "anyarray"), getArray, makeArray}
 	AnyCompatibleArray = Of[*Array]{declarePseudo(5078, "anycompatiblearray"), getArray, makeArray}
@@ -15,6 +16,9 @@ var (
 
 // Void is the result of a function that is called for its effect. Its one value is the empty string.
 var Void = declareString(&Type{OID: 2278, Name: "void", Category: PseudoCategory, Len: 4})
+
+// Trigger is the result of a function that only a trigger calls.
+var Trigger = Raw(declarePseudo(2279, "trigger"))
 
 func declarePseudo(oid uint32, name string) *Type {
 	refuse := func() (Value, error) {

@@ -15,6 +15,7 @@ type Type struct {
 
 	Elem   *Type   // set for an array type
 	Array  *Type   // set if the type has an array type
+	Labels []Label // set for an enum
 	Fields []Field // set for a composite type
 	// Delimiter stands between this type's values in an array's text; a comma by default.
 	Delimiter byte
@@ -58,6 +59,7 @@ const (
 	BooleanCategory   Category = 'B'
 	CompositeCategory Category = 'C'
 	DateTimeCategory  Category = 'D'
+	EnumCategory      Category = 'E'
 	NumericCategory   Category = 'N'
 	PseudoCategory    Category = 'P'
 	StringCategory    Category = 'S'

@@ -31,7 +31,7 @@ func (s *cycleSearch) reaches(from *request) bool {
 			continue
 		}
 		s.seen[owner] = true
-		if owner == s.target || owner.waiting != nil && s.reaches(owner.waiting) {
+		if owner.sidesWith(s.target) || owner.awaited() != nil && s.reaches(owner.awaited()) {
 			if !holds {
 				s.queued = from
 			}

@@ -26,6 +26,7 @@ type Owner struct {
 
 	held    []grant  // in the order in which they were taken
 	waiting *request // guarded by Table.mu
+	ally    *Owner   // likewise
 	spaces  []spaceState
 }
 
@@ -78,7 +79,7 @@ func (o *Owner) request(r Resource, mode Mode, wait bool) (*request, error) {
 		return nil, nil
 	}
 	// A holder goes first, since those in the queue may be waiting for it.
-	wish := request{owner: o, entry: e, mode: mode, overtakes: own != 0}
+	wish := request{owner: o, entry: e, mode: mode, overtakes: own != 0 || e.modesOf(o.ally) != 0}
 	if !wish.isBlocked() {
 		e.grant(o, mode)
 		o.held = append(o.held, grant{e, mode})
@@ -162,4 +163,32 @@ func (o *Owner) ReleaseTo(mark int) {
 		o.Table.settle(g.entry)
 	}
 	o.held = slices.Delete(o.held, mark, len(o.held))
+}
+
+// Release gives up one lock, out of turn. It is for an owner that uses no marks.
+func (o *Owner) Release(r Resource, mode Mode) {
+	o.Table.mu.Lock()
+	defer o.Table.mu.Unlock()
+	e := o.Table.entries[r]
+	o.held = slices.DeleteFunc(o.held, func(g grant) bool { return g == grant{e, mode} })
+	e.revoke(o, mode)
+	o.Table.settle(e)
+}
+
+// Ally makes one party of two owners that the same goroutine uses: their locks
+// do not conflict, and while one waits, so does the other. It ends o's last alliance.
+func (o *Owner) Ally(other *Owner) {
+	o.Table.mu.Lock()
+	defer o.Table.mu.Unlock()
+	o.ally, other.ally = other, o
+}
+
+func (o *Owner) sidesWith(other *Owner) bool { return o == other || o.ally == other }
+
+// awaited returns the request that keeps o from going on, or nil.
+func (o *Owner) awaited() *request {
+	if o.waiting == nil && o.ally != nil {
+		return o.ally.waiting
+	}
+	return o.waiting
 }

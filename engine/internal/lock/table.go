@@ -31,6 +31,8 @@ type Kind uint32
 const (
 	Relation Kind = iota
 	Name
+	Advisory
+	AdvisoryPair
 	spaceKind
 	itemKind
 )
@@ -134,7 +136,7 @@ func (e *entry) revoke(o *Owner, mode Mode) {
 func (r *request) blockers(yield func(o *Owner, holds bool) bool) {
 	conflicts := r.mode.conflicts()
 	for _, h := range r.entry.holders {
-		if h.owner != r.owner && h.modes&conflicts != 0 && !yield(h.owner, true) {
+		if !h.owner.sidesWith(r.owner) && h.modes&conflicts != 0 && !yield(h.owner, true) {
 			return
 		}
 	}

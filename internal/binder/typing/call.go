@@ -127,7 +127,7 @@ func resultFields(fn *builtin.Func, args []*plan.Expr) []types.Field {
 	if len(fn.Columns) > 1 {
 		return fn.Columns
 	}
-	if isPolymorphic(fn.Result) {
+	if IsPolymorphic(fn.Result) {
 		for _, arg := range args {
 			if arg.Fields != nil {
 				return arg.Fields

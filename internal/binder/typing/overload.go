@@ -57,7 +57,7 @@ func candidates(overloads []*builtin.Func, count int, names []string) []candidat
 
 func (c candidate) accepts(args []*types.Type) bool {
 	for i, arg := range args {
-		if want := c.wants[i]; !isPolymorphic(want) && !CanCoerce(arg, want, builtin.Implicit) {
+		if want := c.wants[i]; !IsPolymorphic(want) && !CanCoerce(arg, want, builtin.Implicit) {
 			return false
 		}
 	}

@@ -1,13 +1,16 @@
 package typing
 
 import (
+	"slices"
+
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-func isPolymorphic(t *types.Type) bool {
+// IsPolymorphic reports whether t stands for another type at each call.
+func IsPolymorphic(t *types.Type) bool {
 	switch t {
-	case types.Any.Type, types.AnyElement.Type, types.AnyNonArray.Type, types.AnyArray.Type,
+	case types.Any.Type, types.AnyElement.Type, types.AnyNonArray.Type, types.AnyEnum.Type, types.AnyArray.Type,
 		types.AnyCompatible.Type, types.AnyCompatibleArray.Type:
 		return true
 	}
@@ -24,12 +27,16 @@ func bindPolymorphic(wants, args []*types.Type) (b binding, consistent bool) {
 	var compatible []*types.Type
 	for i, arg := range args {
 		want := wants[i]
-		if arg == types.Unknown.Type || !isPolymorphic(want) {
+		if arg == types.Unknown.Type || !IsPolymorphic(want) {
 			continue
 		}
 		switch want {
 		case types.AnyArray.Type, types.AnyCompatibleArray.Type:
 			if arg = arg.Elem; arg == nil {
+				return b, false
+			}
+		case types.AnyEnum.Type:
+			if arg.Category != types.EnumCategory {
 				return b, false
 			}
 		case types.AnyNonArray.Type:
@@ -48,6 +55,9 @@ func bindPolymorphic(wants, args []*types.Type) (b binding, consistent bool) {
 			b.element = arg
 		}
 	}
+	if b.element == nil && slices.Contains(wants, types.AnyEnum.Type) {
+		return b, false
+	}
 	var conflict int
 	b.compatible, conflict = Common(compatible)
 	return b, conflict < 0
@@ -60,7 +70,7 @@ func (b binding) actual(declared *types.Type) (*types.Type, error) {
 		return b.compatible, nil
 	case types.AnyCompatibleArray.Type:
 		return ArrayOf(b.compatible)
-	case types.AnyElement.Type, types.AnyNonArray.Type, types.AnyArray.Type:
+	case types.AnyElement.Type, types.AnyNonArray.Type, types.AnyEnum.Type, types.AnyArray.Type:
 		if b.element == nil {
 			return nil, pgerr.New(pgerr.DatatypeMismatch, "could not determine polymorphic type because input has type unknown")
 		}
