@@ -13,5 +13,5 @@
 //
 // Start at ewkb.go. The parsers and writers are in wkb.go, wkt.go and
 // geojson.go; relate.go and distance.go compare two geometries, with area.go as
-// the fast path for points; geodesic.go measures in metres.
+// the fast path for points; geodesic.go and global.go do the same in metres.
 package geom

@@ -51,75 +51,6 @@ func (g EWKB) arcs() []globe.Arc {
 	return arcs
 }
 
-// Distance returns the least metres between a and b. It reports false if
-// either is empty.
-func (m Earth) Distance(a, b EWKB) (float64, bool) {
-	if lon1, lat1, ok := a.Point(); ok {
-		if lon2, lat2, ok := b.Point(); ok {
-			return m.PointDistance(lon1, lat1, lon2, lat2), true
-		}
-	}
-	least, found := math.Inf(1), false
-	others := b.Leaves()
-	for _, leaf := range a.Leaves() {
-		for _, other := range others {
-			least, found = min(least, m.leafDistance(leaf, other)), true
-		}
-	}
-	return least, found
-}
-
-// leafDistance finds the nearest pair of places on the sphere, and measures
-// that pair on the model.
-func (m Earth) leafDistance(a, b EWKB) float64 {
-	arcsA, arcsB := a.arcs(), b.arcs()
-	if a.Kind() == Polygon && globe.Encloses(arcsA, arcsB[0].From) ||
-		b.Kind() == Polygon && globe.Encloses(arcsB, arcsA[0].From) {
-		return 0
-	}
-	var nearest globe.Arc
-	least := math.Inf(1)
-	try := func(p globe.Vec, e globe.Arc) {
-		q := e.Nearest(p)
-		if angle := p.Angle(q); angle < least {
-			least, nearest = angle, globe.Arc{From: p, To: q}
-		}
-	}
-	for _, e := range arcsA {
-		for _, f := range arcsB {
-			try(e.From, f)
-			try(e.To, f)
-			try(f.From, e)
-			try(f.To, e)
-			if least == 0 || e.Crosses(f) {
-				return 0
-			}
-		}
-	}
-	lon1, lat1 := nearest.From.LonLat()
-	lon2, lat2 := nearest.To.LonLat()
-	return m.PointDistance(lon1, lat1, lon2, lat2)
-}
-
-// Covers reports whether a covers every vertex of b, and no edge of b leaves it.
-func (m Earth) Covers(a, b EWKB) bool {
-	stride := b.Layout().Stride()
-	for coords := b.Coords(); len(coords) > 0; coords = coords[stride:] {
-		if d, ok := m.Distance(a, NewPoint(b.Layout(), coords...)); !ok || d > 0 {
-			return false
-		}
-	}
-	arcs := a.arcs()
-	for _, f := range b.arcs() {
-		for _, e := range arcs {
-			if e.Crosses(f) && e.Nearest(f.From).Angle(f.From) > 0 && e.Nearest(f.To).Angle(f.To) > 0 {
-				return false
-			}
-		}
-	}
-	return !b.IsEmpty()
-}
-
 func (m Earth) edgeLength(e edge) float64 { return m.PointDistance(e.x0, e.y0, e.x1, e.y1) }
 
 // Length returns the metres along the lines in g.
@@ -152,25 +83,4 @@ func (g EWKB) inShortGeodesics() EWKB {
 		}
 	})
 	return NewLine(gogeom.XY, append(coords, coords[:2]...))
-}
-
-// BoxesMeetOnGlobe is PostGIS's && between geographies: whether their boxes in
-// space meet, once rounded outwards to float32.
-func BoxesMeetOnGlobe(a, b EWKB) bool {
-	for axis := range 3 {
-		if a.IsEmpty() || b.IsEmpty() || !a.extentAlong(axis).Intersects(b.extentAlong(axis)) {
-			return false
-		}
-	}
-	return true
-}
-
-// extentAlong returns g's range on an axis through the Earth's centre, as a flat rectangle.
-func (g EWKB) extentAlong(axis int) Rect {
-	r := Rect{MinX: 1, MaxX: -1}
-	for _, leaf := range g.Leaves() {
-		low, high := globe.Extent(leaf.arcs(), leaf.Kind() == Polygon, axis)
-		r.MinX, r.MaxX = min(r.MinX, low), max(r.MaxX, high)
-	}
-	return r.Float32()
 }

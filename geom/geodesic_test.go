@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	gogeom "github.com/twpayne/go-geom"
 	"pgregory.net/rapid"
 )
 
@@ -26,7 +27,7 @@ func TestSpheroidDistance(t *testing.T) {
 		{"LINESTRING(0 -1, 0 1)", "LINESTRING(-1 0, 1 0)", 0},
 		{"POINT(1 0)", "POLYGON((0 -1, 0 1, -1 0, 0 -1))", 111319.49079327},
 	} {
-		if got, _ := Spheroid.Distance(mustParse(t, c.a), mustParse(t, c.b)); math.Abs(got-c.want) > 1e-4 {
+		if got, _ := new(Comparer).Metres(Spheroid, mustParse(t, c.a), mustParse(t, c.b)); math.Abs(got-c.want) > 1e-4 {
 			t.Errorf("%s to %s: got %.8f, want %.8f", c.a, c.b, got, c.want)
 		}
 	}
@@ -42,6 +43,20 @@ func TestProjectUndoesDistanceAndAzimuth(t *testing.T) {
 		lon, lat := Project(lon1, lat1, Spheroid.PointDistance(lon1, lat1, lon2, lat2), Azimuth(lon1, lat1, lon2, lat2))
 		if miss := Sphere.PointDistance(lon, lat, lon2, lat2); !(miss < 0.01) {
 			t.Fatalf("missed by %v m", miss)
+		}
+	})
+}
+
+// The short cuts of WithinMetres and CoversOnGlobe must not change their answers.
+func TestGlobalTestsAgreeWithMetres(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		lon, lat := float64(rapid.IntRange(-180, 180).Draw(t, "lon")), float64(rapid.IntRange(-70, 70).Draw(t, "lat"))
+		move := func(v []float64) { v[0], v[1] = v[0]+lon, v[1]+lat }
+		star, point := drawStar(t).Map(move), NewPoint(gogeom.XY, drawOrdinate(t), drawOrdinate(t)).Map(move)
+		var c Comparer
+		d, _ := c.Metres(Spheroid, point, star)
+		if !c.WithinMetres(Spheroid, star, point, d+1e-6) || c.WithinMetres(Spheroid, star, point, d-1e-6) || c.CoversOnGlobe(star, point) != (d == 0) {
+			t.Fatalf("%s is %v m from %s", point.WKT(3), d, star.WKT(3))
 		}
 	})
 }

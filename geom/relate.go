@@ -3,6 +3,7 @@ package geom
 import (
 	sf "github.com/peterstace/simplefeatures/geom"
 
+	"github.com/cgsql/cgsql/geom/internal/globe"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -47,12 +48,15 @@ func CheckSRIDs(a, b EWKB) error {
 		a.Kind(), a.SRID(), b.Kind(), b.SRID())
 }
 
-// A Comparer relates and measures pairs of geometries in the plane. It keeps
-// the last area it met prepared, so that testing many points against one
-// polygon is fast. The zero value is ready, for use by one goroutine.
+// A Comparer relates and measures pairs of geometries, in the plane or on the
+// globe. It keeps the last large shape it met prepared, so that testing many
+// points against one polygon is fast. The zero value is ready, for use by one goroutine.
 type Comparer struct {
 	shape EWKB
 	area  *Area
+
+	global EWKB
+	leaves []*globe.Shape
 }
 
 func (g EWKB) isArea() bool { return g.Kind() == Polygon || g.Kind() == MultiPolygon }

@@ -2,6 +2,7 @@ package geom
 
 import (
 	"encoding/hex"
+	"math"
 	"strconv"
 	"strings"
 
@@ -53,6 +54,9 @@ func parseWithSRID(s string, parse func(string) (EWKB, error)) (EWKB, error) {
 }
 
 func parsePlainWKT(s string) (EWKB, error) {
+	if g, ok := parsePlainPoint(s); ok {
+		return g, nil
+	}
 	if nesting(s, '(', ')') > maxDepth {
 		return "", errTooDeep()
 	}
@@ -61,6 +65,19 @@ func parsePlainWKT(s string) (EWKB, error) {
 		return "", wktError(s, err.Error())
 	}
 	return Encode(t)
+}
+
+// parsePlainPoint is a short cut for "POINT(x y)", of which bulk loads are made.
+func parsePlainPoint(s string) (EWKB, bool) {
+	inside, opened := strings.CutPrefix(s, "POINT(")
+	inside, closed := strings.CutSuffix(inside, ")")
+	if !opened || !closed || strings.ContainsAny(inside, "xX_iI") { // what only Go takes for a number
+		return "", false
+	}
+	first, second, _ := strings.Cut(inside, " ")
+	x, errX := strconv.ParseFloat(first, 64)
+	y, errY := strconv.ParseFloat(second, 64)
+	return NewPoint(gogeom.XY, x, y), errX == nil && errY == nil && (!math.IsNaN(x) || !math.IsNaN(y))
 }
 
 // wktError puts go-geom's complaint about s into PostGIS's words.

@@ -3,7 +3,6 @@ package types
 import (
 	"encoding/binary"
 	"fmt"
-	"time"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types/datetime"
@@ -124,6 +123,3 @@ func checkDecimals(decimals int32) (int32, error) {
 	}
 	return min(decimals, maxDecimals), nil
 }
-
-// NewInstant returns t as a timestamptz.
-func NewInstant(t time.Time) Value { return NewInt(int64(datetime.FromGo(t))) }

@@ -30,6 +30,9 @@ func (a Vec) cross(b Vec) Vec {
 	return Vec{a.y*b.z - a.z*b.y, a.z*b.x - a.x*b.z, a.x*b.y - a.y*b.x}
 }
 
+// chord2 is the square of the straight distance, which orders as Angle does and costs less.
+func (a Vec) chord2(b Vec) float64 { return a.plus(-1, b).dot(a.plus(-1, b)) }
+
 // Angle returns the angle between two places, or 0 if they are the same to
 // within rounding error.
 func (a Vec) Angle(b Vec) float64 {
@@ -52,7 +55,7 @@ func (e Arc) Nearest(p Vec) Vec {
 	if n.cross(e.From).dot(p) > 0 && e.To.cross(n).dot(p) > 0 {
 		return p.plus(-p.dot(n)/n.dot(n), n).unit()
 	}
-	if p.Angle(e.From) <= p.Angle(e.To) {
+	if p.chord2(e.From) <= p.chord2(e.To) {
 		return e.From
 	}
 	return e.To
@@ -73,22 +76,6 @@ func (e Arc) Crosses(f Arc) bool {
 	return from > 0 && to < 0
 }
 
-// Encloses reports whether p is inside the closed rings that the arcs form.
-// Inside is the side away from the point opposite their centre.
-func Encloses(rings []Arc, p Vec) bool {
-	var centre Vec
-	for _, e := range rings {
-		centre = centre.plus(e.From.Angle(e.To), e.From.plus(1, e.To))
-	}
-	// The nudge keeps the ray defined when p is the centre itself.
-	outside := Vec{1e-3, 2e-3, 3e-3}.plus(-1, centre.unit()).unit()
-	ray, inside := Arc{p, outside}, false
-	for _, e := range rings {
-		inside = inside != ray.Crosses(e)
-	}
-	return inside
-}
-
 // RingArea returns the solid angle inside a closed ring.
 func RingArea(ring []Arc) float64 {
 	sum, apex := 0.0, ring[0].From
@@ -97,21 +84,4 @@ func RingArea(ring []Arc) float64 {
 		sum += 2 * math.Atan2(volume, 1+apex.dot(e.From)+e.From.dot(e.To)+e.To.dot(apex))
 	}
 	return min(math.Abs(sum), 4*math.Pi-math.Abs(sum))
-}
-
-// Extent returns the range on the x, y or z axis of some arcs, and if they are
-// rings of what they enclose.
-func Extent(arcs []Arc, rings bool, axis int) (low, high float64) {
-	reach := func(pole Vec) float64 {
-		if rings && Encloses(arcs, pole) {
-			return 1
-		}
-		furthest := -1.0
-		for _, e := range arcs {
-			furthest = max(furthest, e.Nearest(pole).dot(pole))
-		}
-		return furthest
-	}
-	pole := [...]Vec{{x: 1}, {y: 1}, {z: 1}}[axis]
-	return -reach(Vec{}.plus(-1, pole)), reach(pole)
 }

@@ -1,6 +1,6 @@
 // Package globe does geometry on the Earth: geodesics on the WGS 84 spheroid
-// (spheroid.go), great-circle arcs on the unit sphere (sphere.go), and map
-// projections (projection.go).
+// (spheroid.go), arcs and shapes on the unit sphere (sphere.go, shape.go), and
+// map projections (projection.go).
 // Longitudes and latitudes are in degrees, and other angles in radians.
 package globe
 

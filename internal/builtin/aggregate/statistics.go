@@ -34,7 +34,8 @@ func init() {
 		}
 	}
 
-	builtin.Define("regr_count", "The number of rows where neither y nor x is NULL.", builtin.Fold(bigint, count, current[int64], float8, float8))
+	builtin.Define("regr_count", "The number of rows where neither y nor x is NULL.",
+		builtin.Fold(bigint, count, current[int64], float8, float8))
 	definePaired("regr_avgx", "The mean of x.", func(m *moments) (float64, bool) { return m.x / m.n, true })
 	definePaired("regr_avgy", "The mean of y.", func(m *moments) (float64, bool) { return m.y / m.n, true })
 	definePaired("regr_sxx", "The sum of the squared deviations of x.", func(m *moments) (float64, bool) { return m.xx, true })

@@ -20,7 +20,8 @@ var (
 )
 
 func init() {
-	builtin.Define("cardinality", "The number of elements.", builtin.Pure1(anyArray, int4, func(a *types.Array) int64 { return int64(len(a.Elems)) }))
+	builtin.Define("cardinality", "The number of elements.",
+		builtin.Pure1(anyArray, int4, func(a *types.Array) int64 { return int64(len(a.Elems)) }))
 	builtin.Define("array_ndims", "The number of dimensions.", builtin.Try1(anyArray, int4, func(a *types.Array) (int64, error) {
 		return int64(len(a.Dims)), builtin.NullUnless(len(a.Dims) > 0)
 	}))
@@ -32,9 +33,10 @@ func init() {
 	builtin.Define("array_upper", "The last subscript of a dimension.", ofDimension(func(d types.Dim) int { return d.Lower + d.Len - 1 }))
 	builtin.DefineStable("array_to_string", "The elements with a delimiter between them; NULLs are left out, or shown as a third argument.",
 		builtin.StrictN(text, toString, anyArray, text, text).Lenient().Prefixes(2)...)
-	builtin.Define("unnest", "The elements, in order.", builtin.SetOf(anyElement, func(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
-		return builtin.RowsOf(1, anyArray.Get(args[0]).Elems), nil
-	}, anyArray))
+	builtin.Define("unnest", "The elements, in order.",
+		builtin.SetOf(anyElement, func(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
+			return builtin.RowsOf(1, anyArray.Get(args[0]).Elems), nil
+		}, anyArray))
 	builtin.Define("generate_subscripts", "The subscripts of a dimension, backwards if a third argument is true.",
 		builtin.SetOf(int4, subscripts, anyArray, int4, boolean).Prefixes(2)...)
 }

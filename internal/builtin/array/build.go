@@ -14,25 +14,29 @@ func init() {
 	concatenation := func(name, doc string, impl builtin.Impl) {
 		builtin.Declare(builtin.Func{Name: name, Operator: "||", Doc: doc, Impl: impl.Lenient()})
 	}
-	concatenation("array_append", "With an element added at the end.", builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
-		a := orEmpty(args[0])
-		return withElems(a, slices.Concat(a.Elems, args[1:]))
-	}, compatibleArray, compatible))
-	concatenation("array_prepend", "With an element added at the start.", builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
-		a := orEmpty(args[1])
-		return withElems(a, slices.Concat([]types.Value(args[:1]), a.Elems))
-	}, compatible, compatibleArray))
-	concatenation("array_cat", "The two arrays end to end.", builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
-		a, err := concatenate(orEmpty(args[0]), orEmpty(args[1]))
-		return a, cmp.Or(err, builtin.NullUnless(!args[0].IsNull() || !args[1].IsNull()))
-	}, compatibleArray, compatibleArray))
+	concatenation("array_append", "With an element added at the end.",
+		builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
+			a := orEmpty(args[0])
+			return withElems(a, slices.Concat(a.Elems, args[1:]))
+		}, compatibleArray, compatible))
+	concatenation("array_prepend", "With an element added at the start.",
+		builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
+			a := orEmpty(args[1])
+			return withElems(a, slices.Concat([]types.Value(args[:1]), a.Elems))
+		}, compatible, compatibleArray))
+	concatenation("array_cat", "The two arrays end to end.",
+		builtin.StrictN(compatibleArray, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
+			a, err := concatenate(orEmpty(args[0]), orEmpty(args[1]))
+			return a, cmp.Or(err, builtin.NullUnless(!args[0].IsNull() || !args[1].IsNull()))
+		}, compatibleArray, compatibleArray))
 
 	builtin.Define("array_fill", "An array of one value, with some lengths and, if given, lower bounds.",
 		builtin.StrictN(anyArray, fill, anyElement, integers, integers).Lenient().Prefixes(2)...)
 	builtin.Define("trim_array", "Without the last n elements.", builtin.Try2(anyArray, int4, anyArray, trim))
 	builtin.Define("array_agg", "The values as an array, NULLs included.",
 		builtin.Gather(anyArray, func(_ *builtin.Call, values []types.Value) (*types.Array, error) { return types.NewList(values), nil }, types.AnyNonArray).Lenient())
-	builtin.Define("array_agg", "Arrays of one shape as an array of one more dimension.", builtin.Gather(anyArray, stack, anyArray).Lenient())
+	builtin.Define("array_agg", "Arrays of one shape as an array of one more dimension.",
+		builtin.Gather(anyArray, stack, anyArray).Lenient())
 	builtin.Declare(builtin.Func{Name: "array_sample", Doc: "Some of the elements, chosen at random.", Volatility: builtin.Volatile,
 		Impl: builtin.Try2(anyArray, int4, anyArray, sample)})
 	builtin.Declare(builtin.Func{Name: "array_shuffle", Doc: "The elements in a random order.", Volatility: builtin.Volatile,

@@ -36,9 +36,10 @@ func commaFor(args types.Row) string {
 }
 
 func (f family[D]) declareBuilders() {
-	builtin.DefineStable("to_"+f.Name, "Any value as JSON.", builtin.Strict1(types.AnyElement, f.Of, func(c *builtin.Call, v types.Value) (D, error) {
-		return f.from(jsonb.Text(AppendValue(nil, c, c.ArgTypes[0], v)))
-	}))
+	builtin.DefineStable("to_"+f.Name, "Any value as JSON.",
+		builtin.Strict1(types.AnyElement, f.Of, func(c *builtin.Call, v types.Value) (D, error) {
+			return f.from(jsonb.Text(AppendValue(nil, c, c.ArgTypes[0], v)))
+		}))
 	variadic := func(suffix, doc string, body func(*builtin.Call, types.Row) (D, error)) {
 		builtin.DefineStable(f.Name+suffix, doc, builtin.StrictN(f.Of, body))
 		builtin.Declare(builtin.Func{Name: f.Name + suffix, Doc: doc, Volatility: builtin.Stable, Variadic: true,

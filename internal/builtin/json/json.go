@@ -88,10 +88,11 @@ func declareGetter[D jsonb.Document[D], K any](f family[D], symbol, suffix, doc 
 		d, ok := get(d, k)
 		return d, builtin.NullUnless(ok)
 	}))
-	builtin.DefineOperator(symbol+">", suffix+"_text", doc+", as text.", builtin.Immutable, builtin.Pure2(f.Of, key, types.Raw(text.Type), func(d D, k K) types.Value {
-		d, _ = get(d, k)
-		return asText(d)
-	}))
+	builtin.DefineOperator(symbol+">", suffix+"_text", doc+", as text.", builtin.Immutable,
+		builtin.Pure2(f.Of, key, types.Raw(text.Type), func(d D, k K) types.Value {
+			d, _ = get(d, k)
+			return asText(d)
+		}))
 }
 
 // asText gives NULL for JSON's null, and for the empty string that stands for nothing found.

@@ -27,7 +27,8 @@ func init() {
 		builtin.Pure2(document, texts, boolean, func(v jsonb.Value, keys *types.Array) bool {
 			return !slices.ContainsFunc(present(keys), func(key string) bool { return !v.Has(key) })
 		}))
-	operator("||", "concat", "Two objects merged, or anything else joined as arrays.", builtin.Pure2(document, document, document, jsonb.Value.Concat))
+	operator("||", "concat", "Two objects merged, or anything else joined as arrays.",
+		builtin.Pure2(document, document, document, jsonb.Value.Concat))
 	operator("-", "delete", "Without a key, some keys, or the element at an index.",
 		builtin.Try2(document, text, document, func(v jsonb.Value, key string) (jsonb.Value, error) { return v.Without(key) }),
 		builtin.Try2(document, texts, document, func(v jsonb.Value, keys *types.Array) (jsonb.Value, error) { return v.Without(present(keys)...) }),
@@ -50,7 +51,8 @@ func init() {
 	builtin.Define("jsonb_pretty", "As indented text.", builtin.Pure1(document, text, jsonb.Value.Pretty))
 
 	builtin.DeclareCast(builtin.Assignment, builtin.Immutable, builtin.Try1(types.JSON, document, jsonb.Text.Parse))
-	builtin.DeclareCast(builtin.Assignment, builtin.Immutable, builtin.Pure1(document, types.JSON, func(v jsonb.Value) jsonb.Text { return jsonb.Text(v.String()) }))
+	builtin.DeclareCast(builtin.Assignment, builtin.Immutable,
+		builtin.Pure1(document, types.JSON, func(v jsonb.Value) jsonb.Text { return jsonb.Text(v.String()) }))
 	for _, t := range []builtin.Handle{boolean, types.Numeric, types.Int2, int4, types.Int8, types.Float4, types.Float8} {
 		builtin.DeclareCast(builtin.Explicit, builtin.Immutable, builtin.Strict1(document, types.Raw(t.Untyped()),
 			func(c *builtin.Call, v jsonb.Value) (types.Value, error) { return toScalar(c, v, t.Untyped()) }))

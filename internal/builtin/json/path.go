@@ -40,14 +40,15 @@ func init() {
 	declare("jsonb_path_query_array", "The items that a path finds, as an array.", scalar(document, func(items []jsonb.Value, _ bool) (types.Value, error) {
 		return document.Make(jsonb.NewArray(items)), nil
 	}, document, boolean))
-	declare("jsonb_path_query", "The items that a path finds.", builtin.SetOf(document, func(c *builtin.Call, args types.Row) (builtin.Rows, error) {
-		items, _, err := query(c, args)
-		values := make([]types.Value, len(items))
-		for i, item := range items {
-			values[i] = document.Make(item)
-		}
-		return builtin.RowsOf(1, values), err
-	}, document, path, document, boolean))
+	declare("jsonb_path_query", "The items that a path finds.",
+		builtin.SetOf(document, func(c *builtin.Call, args types.Row) (builtin.Rows, error) {
+			items, _, err := query(c, args)
+			values := make([]types.Value, len(items))
+			for i, item := range items {
+				values[i] = document.Make(item)
+			}
+			return builtin.RowsOf(1, values), err
+		}, document, path, document, boolean))
 }
 
 // isSilent holds for the operators, which have only two arguments.

@@ -29,9 +29,10 @@ func init() {
 		builtin.Define("gcd", docGCD, checked(t, t, gcd))
 		builtin.Define("lcm", docLCM, checked(t, t, lcm))
 		for name, base := range map[string]int{"to_bin": 2, "to_oct": 8, "to_hex": 16} {
-			builtin.Define(name, fmt.Sprintf("The two's complement digits in base %d.", base), builtin.Pure1(t, types.Text, func(n int64) string {
-				return strconv.FormatUint(uint64(n)&(1<<(8*t.Len)-1), base)
-			}))
+			builtin.Define(name, fmt.Sprintf("The two's complement digits in base %d.", base),
+				builtin.Pure1(t, types.Text, func(n int64) string {
+					return strconv.FormatUint(uint64(n)&(1<<(8*t.Len)-1), base)
+				}))
 		}
 	}
 }

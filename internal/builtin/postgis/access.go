@@ -13,7 +13,8 @@ import (
 
 func init() {
 	for _, t := range []types.Of[geom.EWKB]{geometry, geography} {
-		define("st_srid", "The id of the coordinate system.", builtin.Pure1(t, int4, func(g geom.EWKB) int64 { return int64(g.SRID()) }))
+		define("st_srid", "The id of the coordinate system.",
+			builtin.Pure1(t, int4, func(g geom.EWKB) int64 { return int64(g.SRID()) }))
 		define("geometrytype", "The kind, such as POINT.", builtin.Pure1(t, text, func(g geom.EWKB) string {
 			if g.Layout() == gogeom.XYM {
 				return strings.ToUpper(g.Kind().String()) + "M"
@@ -21,12 +22,16 @@ func init() {
 			return strings.ToUpper(g.Kind().String())
 		}))
 	}
-	define("st_geometrytype", "The kind, such as ST_Point.", builtin.Pure1(geometry, text, func(g geom.EWKB) string { return "ST_" + g.Kind().String() }))
+	define("st_geometrytype", "The kind, such as ST_Point.",
+		builtin.Pure1(geometry, text, func(g geom.EWKB) string { return "ST_" + g.Kind().String() }))
 	define("st_isempty", "Whether there is no vertex.", builtin.Pure1(geometry, boolean, geom.EWKB.IsEmpty))
-	define("st_iscollection", "Whether it is a multi-geometry or a collection.", builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Kind().IsMulti() }))
+	define("st_iscollection", "Whether it is a multi-geometry or a collection.",
+		builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Kind().IsMulti() }))
 	define("st_isclosed", "Whether every line ends where it starts.", builtin.Pure1(geometry, boolean, isClosed))
-	define("st_isvalid", "Whether it is valid as OGC defines that.", builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Validate() == nil }))
-	define("st_dimension", "0 for points, 1 for lines and 2 for areas.", builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(g.Dimension()) }))
+	define("st_isvalid", "Whether it is valid as OGC defines that.",
+		builtin.Pure1(geometry, boolean, func(g geom.EWKB) bool { return g.Validate() == nil }))
+	define("st_dimension", "0 for points, 1 for lines and 2 for areas.",
+		builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(g.Dimension()) }))
 	ordinates := builtin.Pure1(geometry, types.Int2, func(g geom.EWKB) int64 { return int64(g.Layout().Stride()) })
 	define("st_ndims", "The number of ordinates in a vertex.", ordinates)
 	define("st_coorddim", "The number of ordinates in a vertex.", ordinates)
@@ -36,17 +41,24 @@ func init() {
 	defineOrdinate("Z", gogeom.Layout.ZIndex)
 	defineOrdinate("M", gogeom.Layout.MIndex)
 
-	define("st_npoints", "The number of vertices.", builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(g.NumVertices()) }))
+	define("st_npoints", "The number of vertices.",
+		builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(g.NumVertices()) }))
 	define("st_numpoints", "The number of vertices of a line.", builtin.Try1(geometry, int4, func(g geom.EWKB) (int64, error) {
 		return int64(g.NumVertices()), builtin.NullUnless(g.Kind() == geom.LineString)
 	}))
-	define("st_pointn", "A vertex of a line, counted from 1, or from the end if negative.", builtin.Try2(geometry, int4, geometry, lineVertex))
-	define("st_startpoint", "The first vertex.", builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return nth(g, vertices(g), 1) }))
-	define("st_endpoint", "The last vertex of a line.", builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return lineVertex(g, -1) }))
+	define("st_pointn", "A vertex of a line, counted from 1, or from the end if negative.",
+		builtin.Try2(geometry, int4, geometry, lineVertex))
+	define("st_startpoint", "The first vertex.",
+		builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return nth(g, vertices(g), 1) }))
+	define("st_endpoint", "The last vertex of a line.",
+		builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return lineVertex(g, -1) }))
 
-	define("st_numgeometries", "The number of members.", builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(len(members(g))) }))
-	define("st_geometryn", "A member, counted from 1.", builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, n int64) (geom.EWKB, error) { return nth(g, members(g), n) }))
-	define("st_exteriorring", "The shell of a polygon.", builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return nth(g, rings(g), 1) }))
+	define("st_numgeometries", "The number of members.",
+		builtin.Pure1(geometry, int4, func(g geom.EWKB) int64 { return int64(len(members(g))) }))
+	define("st_geometryn", "A member, counted from 1.",
+		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, n int64) (geom.EWKB, error) { return nth(g, members(g), n) }))
+	define("st_exteriorring", "The shell of a polygon.",
+		builtin.Try1(geometry, geometry, func(g geom.EWKB) (geom.EWKB, error) { return nth(g, rings(g), 1) }))
 	define("st_interiorringn", "A hole of a polygon, counted from 1.",
 		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, n int64) (geom.EWKB, error) { return nth(g, holes(g), n) }))
 	define("st_nrings", "The number of rings in all the polygons.", builtin.Pure1(geometry, int4, func(g geom.EWKB) (n int64) {
@@ -71,16 +83,17 @@ func init() {
 }
 
 func defineOrdinate(letter string, index func(gogeom.Layout) int) {
-	define("st_"+strings.ToLower(letter), "The "+letter+" of a point.", builtin.Try1(geometry, float8, func(g geom.EWKB) (float64, error) {
-		switch i := index(g.Layout()); {
-		case g.Kind() != geom.Point:
-			return 0, errArgument("Argument to ST_%s() must have type POINT", letter)
-		case i < 0 || g.IsEmpty():
-			return 0, builtin.ErrNull
-		default:
-			return g.Coords()[i], nil
-		}
-	}))
+	define("st_"+strings.ToLower(letter), "The "+letter+" of a point.",
+		builtin.Try1(geometry, float8, func(g geom.EWKB) (float64, error) {
+			switch i := index(g.Layout()); {
+			case g.Kind() != geom.Point:
+				return 0, errArgument("Argument to ST_%s() must have type POINT", letter)
+			case i < 0 || g.IsEmpty():
+				return 0, builtin.ErrNull
+			default:
+				return g.Coords()[i], nil
+			}
+		}))
 }
 
 func isClosed(g geom.EWKB) bool {

@@ -32,14 +32,15 @@ func init() {
 	defineBound("st_ymin", "The least y.", func(r geom.Rect) float64 { return r.MinY })
 	defineBound("st_xmax", "The greatest x.", func(r geom.Rect) float64 { return r.MaxX })
 	defineBound("st_ymax", "The greatest y.", func(r geom.Rect) float64 { return r.MaxY })
-	define("st_makebox2d", "The box with two points as corners.", builtin.Try2(geometry, geometry, box2d, func(a, b geom.EWKB) (geom.Rect, error) {
-		if a.Kind() != geom.Point || b.Kind() != geom.Point {
-			return geom.Rect{}, errArgument("BOX2D_construct: arguments must be points")
-		}
-		boxA, errA := bounds(a)
-		boxB, errB := bounds(b)
-		return boxA.Union(boxB), cmp.Or(geom.CheckSRIDs(a, b), errA, errB)
-	}))
+	define("st_makebox2d", "The box with two points as corners.",
+		builtin.Try2(geometry, geometry, box2d, func(a, b geom.EWKB) (geom.Rect, error) {
+			if a.Kind() != geom.Point || b.Kind() != geom.Point {
+				return geom.Rect{}, errArgument("BOX2D_construct: arguments must be points")
+			}
+			boxA, errA := bounds(a)
+			boxB, errB := bounds(b)
+			return boxA.Union(boxB), cmp.Or(geom.CheckSRIDs(a, b), errA, errB)
+		}))
 	const docExpand = "The bounding box grown by a distance, or by one for x and one for y."
 	define("st_expand", docExpand, builtin.StrictN(box2d, func(_ *builtin.Call, args types.Row) (geom.Rect, error) {
 		return expand(box2d.Get(args[0]), args[1:]), nil

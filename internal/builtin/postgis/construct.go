@@ -16,9 +16,10 @@ func init() {
 		builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
 			return point([...]gogeom.Layout{2: gogeom.XY, 3: gogeom.XYZ, 4: gogeom.XYZM}[len(args)], args), nil
 		}, float8, float8, float8, float8).Prefixes(2)...)
-	define("st_makepointm", "A point from x, y and m.", builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
-		return point(gogeom.XYM, args), nil
-	}, float8, float8, float8))
+	define("st_makepointm", "A point from x, y and m.",
+		builtin.StrictN(geometry, func(_ *builtin.Call, args types.Row) (geom.EWKB, error) {
+			return point(gogeom.XYM, args), nil
+		}, float8, float8, float8))
 	for _, layout := range []gogeom.Layout{gogeom.XY, gogeom.XYZ, gogeom.XYM, gogeom.XYZM} {
 		definePoint(layout)
 	}

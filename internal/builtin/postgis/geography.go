@@ -24,44 +24,44 @@ func earth(spheroid bool) geom.Earth {
 
 func init() {
 	defineOnEarth("st_distance", "The least distance in metres, on the spheroid unless the third argument is false.",
-		builtin.Try3(geography, geography, boolean, float8, roundedMetres), "geog1", "geog2")
+		builtin.Strict3(geography, geography, boolean, float8, roundedMetres), "geog1", "geog2")
 	defineOperator("geography_distance_knn", "<->", "The least distance in metres, on the sphere.",
-		builtin.Try2(geography, geography, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, false) }))
-	defineOperator("geography_overlaps", "&&", "Whether the bounding boxes in space meet.", builtin.Pure2(geography, geography, boolean, geom.BoxesMeetOnGlobe))
+		builtin.Strict2(geography, geography, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return metres(c, a, b, false) }))
+	defineOperator("geography_overlaps", "&&", "Whether the bounding boxes in space meet.",
+		builtin.Strict2(geography, geography, boolean, func(c *builtin.Call, a, b geom.EWKB) (bool, error) { return comparer(c).BoxesMeetOnGlobe(a, b), nil }))
 	define("st_distancesphere", "The least distance in metres between longitudes and latitudes, on the sphere.",
-		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return roundedMetres(a, b, false) }))
+		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return roundedMetres(c, a, b, false) }))
 	define("st_distancespheroid", "The least distance in metres between longitudes and latitudes, on the spheroid.",
-		builtin.Try2(geometry, geometry, float8, func(a, b geom.EWKB) (float64, error) { return metres(a, b, true) }))
+		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return metres(c, a, b, true) }))
 	defineOnEarth("st_dwithin", "Whether the two are within some metres, inclusive.",
-		builtin.StrictN(boolean, func(_ *builtin.Call, args types.Row) (bool, error) {
+		builtin.StrictN(boolean, func(c *builtin.Call, args types.Row) (bool, error) {
 			a, b := geography.Get(args[0]), geography.Get(args[1])
-			d, ok := earth(args[3].Bool()).Distance(a, b)
-			return ok && d <= args[2].Float(), geom.CheckSRIDs(a, b)
+			return comparer(c).WithinMetres(earth(args[3].Bool()), a, b, args[2].Float()), geom.CheckSRIDs(a, b)
 		}, geography, geography, float8, boolean), "geog1", "geog2", "tolerance")
-	define("st_project", "The point some metres away, at an azimuth in radians.", builtin.Try3(geography, float8, float8, geography, project))
+	define("st_project", "The point some metres away, at an azimuth in radians.",
+		builtin.Try3(geography, float8, float8, geography, project))
 }
 
-func metres(a, b geom.EWKB, spheroid bool) (float64, error) {
-	d, ok := earth(spheroid).Distance(a, b)
+func metres(c *builtin.Call, a, b geom.EWKB, spheroid bool) (float64, error) {
+	d, ok := comparer(c).Metres(earth(spheroid), a, b)
 	return d, cmp.Or(geom.CheckSRIDs(a, b), builtin.NullUnless(ok))
 }
 
 // roundedMetres rounds to ten nanometres, as PostGIS does to hide noise.
-func roundedMetres(a, b geom.EWKB, spheroid bool) (float64, error) {
-	d, err := metres(a, b, spheroid)
+func roundedMetres(c *builtin.Call, a, b geom.EWKB, spheroid bool) (float64, error) {
+	d, err := metres(c, a, b, spheroid)
 	return math.Round(d*1e8) / 1e8, err
 }
 
-func onGlobe(p geom.Predicate, a, b geom.EWKB) bool {
+func onGlobe(c *geom.Comparer, p geom.Predicate, a, b geom.EWKB) bool {
 	switch p {
 	case geom.Covers:
-		return geom.Sphere.Covers(a, b)
+		return c.CoversOnGlobe(a, b)
 	case geom.CoveredBy:
-		return geom.Sphere.Covers(b, a)
+		return c.CoversOnGlobe(b, a)
 	default:
 		const tolerance = 1e-5 // metres
-		d, ok := geom.Sphere.Distance(a, b)
-		return ok && d <= tolerance
+		return c.WithinMetres(geom.Sphere, a, b, tolerance)
 	}
 }
 

@@ -21,7 +21,8 @@ func init() {
 	intersection := builtin.Try2(geometry, geometry, geometry, geom.Intersection)
 	define("st_intersection", "The points in both.", intersection, onText(intersection))
 	define("st_difference", "The points in the first but not the second.", builtin.Try2(geometry, geometry, geometry, geom.Difference))
-	define("st_symdifference", "The points in exactly one of the two.", builtin.Try2(geometry, geometry, geometry, geom.SymmetricDifference))
+	define("st_symdifference", "The points in exactly one of the two.",
+		builtin.Try2(geometry, geometry, geometry, geom.SymmetricDifference))
 	define("st_convexhull", "The smallest convex geometry that covers it.", builtin.Try1(geometry, geometry, geom.EWKB.ConvexHull))
 	define("st_pointonsurface", "A point that lies in it.", builtin.Try1(geometry, geometry, geom.EWKB.PointOnSurface))
 	define("st_boundary", "The rings of an area or the ends of a line.", builtin.Try1(geometry, geometry, geom.EWKB.Boundary))
@@ -37,22 +38,28 @@ func init() {
 	define("st_transform", "The geometry in another coordinate system: 4326, 3857 or a UTM zone.",
 		builtin.Try2(geometry, int4, geometry, func(g geom.EWKB, srid int64) (geom.EWKB, error) { return g.Transform(int(srid)) }))
 
-	define("st_shortestline", "The shortest line from the first to the second.", builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
-		line, err := geom.ShortestLine(a, b)
-		return line, cmp.Or(err, builtin.NullUnless(!a.IsEmpty() && !b.IsEmpty()))
-	}))
-	define("st_closestpoint", "The point of the first that is nearest to the second.", builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
-		line, err := geom.ShortestLine(a, b)
-		if err != nil {
-			return "", err
-		}
-		return lineVertex(line, 1)
-	}))
-	define("st_lineinterpolatepoint", "The point a fraction of the way along a line.", builtin.Try2(geometry, float8, geometry, interpolate))
+	define("st_shortestline", "The shortest line from the first to the second.",
+		builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
+			line, err := geom.ShortestLine(a, b)
+			return line, cmp.Or(err, builtin.NullUnless(!a.IsEmpty() && !b.IsEmpty()))
+		}))
+	define("st_closestpoint", "The point of the first that is nearest to the second.",
+		builtin.Try2(geometry, geometry, geometry, func(a, b geom.EWKB) (geom.EWKB, error) {
+			line, err := geom.ShortestLine(a, b)
+			if err != nil {
+				return "", err
+			}
+			return lineVertex(line, 1)
+		}))
+	define("st_lineinterpolatepoint", "The point a fraction of the way along a line.",
+		builtin.Try2(geometry, float8, geometry, interpolate))
 
-	define("st_reverse", "With the vertices of each line and ring in the opposite order.", builtin.Pure1(geometry, geometry, geom.EWKB.Reverse))
-	define("st_force2d", "Without Z and M.", builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XY) }))
-	define("st_force3d", "With a Z, which is 0 if it was missing.", builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XYZ) }))
+	define("st_reverse", "With the vertices of each line and ring in the opposite order.",
+		builtin.Pure1(geometry, geometry, geom.EWKB.Reverse))
+	define("st_force2d", "Without Z and M.",
+		builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XY) }))
+	define("st_force3d", "With a Z, which is 0 if it was missing.",
+		builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.WithLayout(gogeom.XYZ) }))
 	define("st_flipcoordinates", "With x and y swapped.", mover(func(v []float64, _ types.Row) { v[0], v[1] = v[1], v[0] }))
 	define("st_translate", "Moved along x and y.", mover(func(v []float64, by types.Row) { v[0], v[1] = v[0]+by[0].Float(), v[1]+by[1].Float() }, float8, float8))
 	define("st_scale", "With x and y multiplied.", mover(func(v []float64, by types.Row) { v[0], v[1] = v[0]*by[0].Float(), v[1]*by[1].Float() }, float8, float8))

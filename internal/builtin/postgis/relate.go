@@ -32,9 +32,10 @@ func init() {
 			return comparer(c).Test(f.predicate, a, b)
 		})
 		if define(f.name, f.doc, impl); f.hasGeography {
-			define(f.name, f.doc, onText(impl), builtin.Try2(geography, geography, boolean, func(a, b geom.EWKB) (bool, error) {
-				return onGlobe(f.predicate, a, b), geom.CheckSRIDs(a, b)
-			}))
+			define(f.name, f.doc, onText(impl),
+				builtin.Strict2(geography, geography, boolean, func(c *builtin.Call, a, b geom.EWKB) (bool, error) {
+					return onGlobe(comparer(c), f.predicate, a, b), geom.CheckSRIDs(a, b)
+				}))
 		}
 	}
 	define("st_relate", "The DE-9IM matrix.", builtin.Try2(geometry, geometry, text, geom.Relate))

@@ -57,7 +57,8 @@ func init() {
 	for _, k := range clocks {
 		shift(k.Of, k.Of, k.volatility, k.add)
 		minus(always, builtin.Try2(k.Of, k.Of, interval, datetime.Timestamp.Sub))
-		k.define("age", "The first time less the second, in years, months, days and time.", builtin.Strict2(k.Of, k.Of, interval, k.age))
+		k.define("age", "The first time less the second, in years, months, days and time.",
+			builtin.Strict2(k.Of, k.Of, interval, k.age))
 		builtin.DefineStable("age", "The age at the start of today.", builtin.Strict1(k.Of, interval, k.ageToday))
 		k.define("generate_series", "The times from start to stop, a step apart.", builtin.SetOf(k, k.series, k, k, interval))
 		builtin.Define("date_bin", "The start of the stride that holds a time, counting strides from an origin.",
@@ -81,9 +82,11 @@ func init() {
 	builtin.DefineOperator("-", "um", "Negation.", always, builtin.Try1(interval, interval, datetime.Interval.Neg))
 	builtin.DefineOperator("*", "mul", "Multiplication.", always, scaled, scaled.Swapped())
 	builtin.DefineOperator("/", "div", "Division.", always, builtin.Try2(interval, float8, interval, datetime.Interval.Div))
-	builtin.Define("justify_hours", "Turns each 24 hours into a day.", builtin.Try1(interval, interval, datetime.Interval.JustifyHours))
+	builtin.Define("justify_hours", "Turns each 24 hours into a day.",
+		builtin.Try1(interval, interval, datetime.Interval.JustifyHours))
 	builtin.Define("justify_days", "Turns each 30 days into a month.", builtin.Try1(interval, interval, datetime.Interval.JustifyDays))
-	builtin.Define("justify_interval", "Justifies hours and days, and gives every part one sign.", builtin.Try1(interval, interval, datetime.Interval.Justify))
+	builtin.Define("justify_interval", "Justifies hours and days, and gives every part one sign.",
+		builtin.Try1(interval, interval, datetime.Interval.Justify))
 }
 
 func daysBetween(a, b datetime.Date) (int64, error) {

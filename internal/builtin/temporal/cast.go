@@ -11,35 +11,43 @@ import (
 
 func init() {
 	const always, stable = builtin.Immutable, builtin.Stable
-	builtin.DeclareCast(builtin.Implicit, always, builtin.Try1(date, timestamp, func(d datetime.Date) (datetime.Timestamp, error) { return d.At(0) }))
-	builtin.DeclareCast(builtin.Implicit, stable, builtin.Strict1(date, timestampTZ, func(c *builtin.Call, d datetime.Date) (datetime.Timestamp, error) {
-		t, err := d.At(0)
-		if err != nil {
-			return 0, err
-		}
-		return t.From(c.Format.Zone)
-	}))
-	builtin.DeclareCast(builtin.Implicit, stable, builtin.Strict1(timestamp, timestampTZ, func(c *builtin.Call, t datetime.Timestamp) (datetime.Timestamp, error) {
-		return t.From(c.Format.Zone)
-	}))
-	builtin.DeclareCast(builtin.Assignment, stable, builtin.Strict1(timestampTZ, timestamp, func(c *builtin.Call, t datetime.Timestamp) (datetime.Timestamp, error) {
-		return wallClock(t, c.Format.Zone)
-	}))
+	builtin.DeclareCast(builtin.Implicit, always,
+		builtin.Try1(date, timestamp, func(d datetime.Date) (datetime.Timestamp, error) { return d.At(0) }))
+	builtin.DeclareCast(builtin.Implicit, stable,
+		builtin.Strict1(date, timestampTZ, func(c *builtin.Call, d datetime.Date) (datetime.Timestamp, error) {
+			t, err := d.At(0)
+			if err != nil {
+				return 0, err
+			}
+			return t.From(c.Format.Zone)
+		}))
+	builtin.DeclareCast(builtin.Implicit, stable,
+		builtin.Strict1(timestamp, timestampTZ, func(c *builtin.Call, t datetime.Timestamp) (datetime.Timestamp, error) {
+			return t.From(c.Format.Zone)
+		}))
+	builtin.DeclareCast(builtin.Assignment, stable,
+		builtin.Strict1(timestampTZ, timestamp, func(c *builtin.Call, t datetime.Timestamp) (datetime.Timestamp, error) {
+			return wallClock(t, c.Format.Zone)
+		}))
 	for _, k := range clocks {
-		builtin.DeclareCast(builtin.Assignment, k.volatility, builtin.Strict1(k.Of, date, func(c *builtin.Call, t datetime.Timestamp) (datetime.Date, error) {
-			return t.In(k.zone(c)).Date(), nil
-		}))
-		builtin.DeclareCast(builtin.Assignment, k.volatility, builtin.Strict1(k.Of, timeOfDay, func(c *builtin.Call, t datetime.Timestamp) (datetime.Time, error) {
-			return t.In(k.zone(c)).Time(), builtin.NullUnless(t.IsFinite())
-		}))
+		builtin.DeclareCast(builtin.Assignment, k.volatility,
+			builtin.Strict1(k.Of, date, func(c *builtin.Call, t datetime.Timestamp) (datetime.Date, error) {
+				return t.In(k.zone(c)).Date().AddDays(0) // the first instant is the day before, further west
+			}))
+		builtin.DeclareCast(builtin.Assignment, k.volatility,
+			builtin.Strict1(k.Of, timeOfDay, func(c *builtin.Call, t datetime.Timestamp) (datetime.Time, error) {
+				return t.In(k.zone(c)).Time(), builtin.NullUnless(t.IsFinite())
+			}))
 	}
-	builtin.DeclareCast(builtin.Assignment, stable, builtin.Strict1(timestampTZ, timeTZ, func(c *builtin.Call, t datetime.Timestamp) (datetime.TimeTZ, error) {
-		_, offset := t.Zone(c.Format.Zone)
-		return t.In(c.Format.Zone).Time().WithOffset(offset), builtin.NullUnless(t.IsFinite())
-	}))
-	builtin.DeclareCast(builtin.Implicit, stable, builtin.Strict1(timeOfDay, timeTZ, func(c *builtin.Call, t datetime.Time) (datetime.TimeTZ, error) {
-		return t.WithOffset(offsetNow(c, c.Format.Zone)), nil
-	}))
+	builtin.DeclareCast(builtin.Assignment, stable,
+		builtin.Strict1(timestampTZ, timeTZ, func(c *builtin.Call, t datetime.Timestamp) (datetime.TimeTZ, error) {
+			_, offset := t.Zone(c.Format.Zone)
+			return t.In(c.Format.Zone).Time().WithOffset(offset), builtin.NullUnless(t.IsFinite())
+		}))
+	builtin.DeclareCast(builtin.Implicit, stable,
+		builtin.Strict1(timeOfDay, timeTZ, func(c *builtin.Call, t datetime.Time) (datetime.TimeTZ, error) {
+			return t.WithOffset(offsetNow(c, c.Format.Zone)), nil
+		}))
 	builtin.DeclareCast(builtin.Assignment, always, builtin.Pure1(timeTZ, timeOfDay, datetime.TimeTZ.Time))
 	builtin.DeclareCast(builtin.Implicit, always, builtin.Pure1(timeOfDay, interval, func(t datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(t)}

@@ -27,7 +27,8 @@ func init() {
 	defineBitwise("&", "AND", func(a, b byte) byte { return a & b })
 	defineBitwise("|", "OR", func(a, b byte) byte { return a | b })
 	defineBitwise("#", "XOR", func(a, b byte) byte { return a ^ b | '0' })
-	builtin.DefineOperator("~", "not", "Bitwise NOT.", builtin.Immutable, builtin.Pure1(bit, bit, strings.NewReplacer("0", "1", "1", "0").Replace))
+	builtin.DefineOperator("~", "not", "Bitwise NOT.", builtin.Immutable,
+		builtin.Pure1(bit, bit, strings.NewReplacer("0", "1", "1", "0").Replace))
 	builtin.Define("bit_count", "The number of bits that are set.",
 		builtin.Pure1(bit, types.Int8, func(s string) int64 { return int64(strings.Count(s, "1")) }),
 		builtin.Pure1(bytea, types.Int8, func(s string) (n int64) {

@@ -24,7 +24,8 @@ import (
 func init() {
 	builtin.Define("encode", "Bytes as text: hex, base64 or escape.", builtin.Try2(bytea, text, text, encode))
 	builtin.Define("decode", "Bytes from text: hex, base64 or escape.", builtin.Try2(text, text, bytea, decode))
-	builtin.Define("convert_from", "Text from its bytes in UTF8, LATIN1 or WIN1252.", builtin.Try2(bytea, types.Name, text, convertFrom))
+	builtin.Define("convert_from", "Text from its bytes in UTF8, LATIN1 or WIN1252.",
+		builtin.Try2(bytea, types.Name, text, convertFrom))
 	builtin.Define("convert_to", "The bytes of text in UTF8, LATIN1 or WIN1252.", builtin.Try2(text, types.Name, bytea, convertTo))
 	builtin.Define("get_byte", "A byte, counted from 0.", builtin.Try2(bytea, int4, int4, func(s string, i int64) (int64, error) {
 		if err := checkIndex(i, len(s)); err != nil {
@@ -32,15 +33,17 @@ func init() {
 		}
 		return int64(s[i]), nil
 	}))
-	builtin.Define("set_byte", "With a byte, counted from 0, replaced.", builtin.Try3(bytea, int4, int4, bytea, func(s string, i, b int64) (string, error) {
-		if err := checkIndex(i, len(s)); err != nil {
-			return "", err
-		}
-		return s[:i] + string([]byte{byte(b)}) + s[i+1:], nil
-	}))
+	builtin.Define("set_byte", "With a byte, counted from 0, replaced.",
+		builtin.Try3(bytea, int4, int4, bytea, func(s string, i, b int64) (string, error) {
+			if err := checkIndex(i, len(s)); err != nil {
+				return "", err
+			}
+			return s[:i] + string([]byte{byte(b)}) + s[i+1:], nil
+		}))
 
 	for _, t := range []types.Of[string]{text, bytea} {
-		builtin.Define("md5", "The MD5 hash, in hexadecimal.", builtin.Pure1(t, text, func(s string) string { return fmt.Sprintf("%x", md5.Sum([]byte(s))) }))
+		builtin.Define("md5", "The MD5 hash, in hexadecimal.",
+			builtin.Pure1(t, text, func(s string) string { return fmt.Sprintf("%x", md5.Sum([]byte(s))) }))
 	}
 	for size, start := range map[string]func() hash.Hash{"224": sha256.New224, "256": sha256.New, "384": sha512.New384, "512": sha512.New} {
 		builtin.Define("sha"+size, "The SHA-"+size+" hash.", builtin.Pure1(bytea, bytea, func(s string) string {

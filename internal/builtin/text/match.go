@@ -25,7 +25,8 @@ func init() {
 		builtin.Try2(text, text, text, pattern.LikeEscape))
 	builtin.Define("similar_to_escape", "A SIMILAR TO pattern as a regular expression.",
 		builtin.Try1(text, text, func(p string) (string, error) { return pattern.Similar(p, `\`) }), builtin.Try2(text, text, text, pattern.Similar))
-	builtin.Define("substring", "What the first group of a regular expression matches, or else the whole.", builtin.Strict2(text, text, text, firstGroup))
+	builtin.Define("substring", "What the first group of a regular expression matches, or else the whole.",
+		builtin.Strict2(text, text, text, firstGroup))
 	builtin.Define("substring", "What the marked part of a SIMILAR TO pattern matches.",
 		builtin.Strict3(text, text, text, text, func(c *builtin.Call, s, p, escape string) (string, error) {
 			expression, err := pattern.Similar(p, escape)
@@ -47,7 +48,8 @@ func defineMatch(symbol, suffix, what string, match matcher) {
 
 // defineMatchOf declares an operator and its negation.
 func defineMatchOf(t, patternType types.Of[string], symbol, suffix, what string, match matcher) {
-	builtin.DefineOperator(symbol, suffix, "Whether the string matches "+what+".", builtin.Immutable, builtin.Strict2(t, patternType, boolean, match))
+	builtin.DefineOperator(symbol, suffix, "Whether the string matches "+what+".", builtin.Immutable,
+		builtin.Strict2(t, patternType, boolean, match))
 	builtin.DefineOperator("!"+symbol, "not_"+suffix, "Whether the string does not match "+what+".", builtin.Immutable,
 		builtin.Strict2(t, patternType, boolean, func(c *builtin.Call, s, p string) (bool, error) {
 			ok, err := match(c, s, p)

@@ -81,21 +81,24 @@ func init() {
 		builtin.Define("substring", docSubstring, builtin.StrictN(t, u.substring, t, int4, int4).Prefixes(2)...)
 		builtin.Define("substr", docSubstring, builtin.StrictN(t, u.substring, t, int4, int4).Prefixes(2)...)
 		builtin.Define("position", docPosition, builtin.Pure2(t, t, int4, u.position))
-		builtin.Define("overlay", "With the part at a position replaced.", builtin.StrictN(t, u.overlay, t, t, int4, int4).Prefixes(3)...)
+		builtin.Define("overlay", "With the part at a position replaced.",
+			builtin.StrictN(t, u.overlay, t, t, int4, int4).Prefixes(3)...)
 	}
 	builtin.Define("strpos", docPosition, builtin.Pure2(text, text, int4, characters.position))
-	builtin.Define("left", "The first n characters, or all but the last -n.", builtin.Pure2(text, int4, text, func(s string, n int64) string {
-		if n < 0 {
-			n += characters.length(s)
-		}
-		return characters.first(s, n)
-	}))
-	builtin.Define("right", "The last n characters, or all but the first -n.", builtin.Pure2(text, int4, text, func(s string, n int64) string {
-		if n >= 0 {
-			n -= characters.length(s)
-		}
-		return characters.after(s, -n)
-	}))
+	builtin.Define("left", "The first n characters, or all but the last -n.",
+		builtin.Pure2(text, int4, text, func(s string, n int64) string {
+			if n < 0 {
+				n += characters.length(s)
+			}
+			return characters.first(s, n)
+		}))
+	builtin.Define("right", "The last n characters, or all but the first -n.",
+		builtin.Pure2(text, int4, text, func(s string, n int64) string {
+			if n >= 0 {
+				n -= characters.length(s)
+			}
+			return characters.after(s, -n)
+		}))
 	builtin.Define("split_part", "One of the fields between delimiters, counted from 1, or from the end if negative.",
 		builtin.Try3(text, text, int4, text, splitPart))
 	builtin.Define("string_to_array", "The fields between delimiters; those equal to a third argument become NULL.",

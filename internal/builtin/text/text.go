@@ -42,12 +42,14 @@ func init() {
 		builtin.Define(name, "The number of characters.", builtin.Pure1(text, int4, characters.length),
 			builtin.Pure1(bpchar, int4, func(s string) int64 { return characters.length(unpadded(s)) }))
 	}
-	builtin.Define("length", "The number of bytes or bits.", builtin.Pure1(bytea, int4, octets.length), builtin.Pure1(types.Bit, int4, octets.length))
+	builtin.Define("length", "The number of bytes or bits.",
+		builtin.Pure1(bytea, int4, octets.length), builtin.Pure1(types.Bit, int4, octets.length))
 	for _, t := range []types.Of[string]{text, bpchar, bytea} {
 		builtin.Define("octet_length", "The number of bytes.", builtin.Pure1(t, int4, octets.length))
 	}
 	inBits := func(s string) int64 { return 8 * int64(len(s)) }
-	builtin.Define("bit_length", "The number of bits.", builtin.Pure1(text, int4, inBits), builtin.Pure1(bytea, int4, inBits), builtin.Pure1(types.Bit, int4, octets.length))
+	builtin.Define("bit_length", "The number of bits.",
+		builtin.Pure1(text, int4, inBits), builtin.Pure1(bytea, int4, inBits), builtin.Pure1(types.Bit, int4, octets.length))
 	builtin.Define("upper", "In upper case.", builtin.Pure1(text, text, strings.ToUpper))
 	builtin.Define("lower", "In lower case.", builtin.Pure1(text, text, strings.ToLower))
 	builtin.Define("initcap", "With each word's first letter in upper case and the rest in lower.", builtin.Pure1(text, text, initcap))
@@ -59,12 +61,14 @@ func init() {
 	builtin.Define("chr", "The character with a code point.", builtin.Try1(int4, text, chr))
 	builtin.Declare(builtin.Func{Name: "starts_with", Operator: "^@", Doc: "Whether the string starts with a prefix.",
 		Impl: builtin.Pure2(text, text, boolean, strings.HasPrefix)})
-	builtin.Define("unistr", `With the escapes \XXXX, \+XXXXXX, \uXXXX and \UXXXXXXXX replaced by their characters.`, builtin.Try1(text, text, unistr))
+	builtin.Define("unistr", `With the escapes \XXXX, \+XXXXXX, \uXXXX and \UXXXXXXXX replaced by their characters.`,
+		builtin.Try1(text, text, unistr))
 	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock; it is not PostgreSQL's.",
 		builtin.Pure1(text, int4, func(s string) int64 { return int64(int32(crc32.ChecksumIEEE([]byte(s)))) }))
 	builtin.Define("repeat", "The string several times over.", builtin.Try2(text, int4, text, repeat))
 	builtin.Define("replace", "With each occurrence of one string replaced by another.", builtin.Try3(text, text, text, text, replace))
-	builtin.Define("translate", "With each character of one set replaced by its match in another, or dropped.", builtin.Try3(text, text, text, text, translate))
+	builtin.Define("translate", "With each character of one set replaced by its match in another, or dropped.",
+		builtin.Try3(text, text, text, text, translate))
 	builtin.Overload(builtin.Func{Name: "normalize", Doc: "In a Unicode normal form.", Defaults: []string{"NFC"}},
 		builtin.Try2(text, text, text, normalize))
 	builtin.Overload(builtin.Func{Name: "is_normalized", Doc: "Whether the string is in a Unicode normal form.", Defaults: []string{"NFC"}},

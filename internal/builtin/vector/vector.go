@@ -59,7 +59,8 @@ func init() {
 		define(t.Name+"_mul", "*", "The product, element by element.", t.elementwise(func(a, b float32) (float32, bool) { return a * b, a == 0 || b == 0 }))
 		define(t.Name+"_concat", "||", "The two vectors end to end.",
 			builtin.Try2(t.Of, t.Of, t.Of, func(a, b []float32) ([]float32, error) { return t.checked(slices.Concat(a, b)) }))
-		define("vector_dims", "", "The number of dimensions.", builtin.Pure1(t.Of, int4, func(v []float32) int64 { return int64(len(v)) }))
+		define("vector_dims", "", "The number of dimensions.",
+			builtin.Pure1(t.Of, int4, func(v []float32) int64 { return int64(len(v)) }))
 		define("l2_normalize", "", docNormalize, builtin.Try1(t.Of, t.Of, func(v []float32) ([]float32, error) { return t.checked(normalize(v)) }))
 		define("subvector", "", "Some elements, from a position counted from 1.", builtin.Try3(t.Of, int4, int4, t.Of, t.slice))
 		define("binary_quantize", "", "A bit for each element, set if it is positive.", builtin.Pure1(t.Of, types.Bit, quantize))

@@ -109,7 +109,8 @@ func (item patternItem) number(n, width int) string {
 	if item.fill && !isFraction(item.keyword) {
 		width = 0
 	}
-	digits := fmt.Sprintf("%s%0*d", signOf(int64(n), ""), width, max(n, -n))
+	var buf [20]byte
+	digits := string(appendPadded(append(buf[:0], signOf(int64(n), "")...), max(n, -n), width))
 	return digits + decimal.OrdinalSuffix(digits, item.ordinal)
 }
 

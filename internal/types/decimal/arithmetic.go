@@ -94,7 +94,26 @@ func (d Decimal) QuoAt(e Decimal, scale int, mode Rounding) (Decimal, error) {
 		return FromFloat(d.shadow()/e.shadow(), 1), nil
 	}
 	common := max(d.Scale()-scale, e.Scale())
+	if quotient, ok := smallQuotient(d, e, common+scale-d.Scale(), common, mode); ok {
+		return New(quotient, scale), nil
+	}
 	return fromBig(mode.divide(d.bigAt(common+scale), e.bigAt(common)), scale), nil
+}
+
+// smallQuotient divides d's coefficient times 10^shift by e's at a scale, in
+// 128 bits. It reports false if that is not enough.
+func smallQuotient(d, e Decimal, shift, scale int, mode Rounding) (int64, bool) {
+	last := min(shift, len(powers)-1)
+	top, okTop := d.smallAt(d.Scale() + shift - last)
+	bottom, okBottom := e.smallAt(scale)
+	high, low := bits.Mul64(magnitudeOf(top), uint64(powers[last]))
+	if !okTop || !okBottom || high >= magnitudeOf(bottom) {
+		return 0, false
+	}
+	quotient, rest := bits.Div64(high, low, magnitudeOf(bottom))
+	sign := d.Sign() * e.Sign()
+	step := mode.step(sign*int(min(rest, 1)), 2*rest >= magnitudeOf(bottom))
+	return int64(sign)*int64(quotient) + step, quotient < math.MaxInt64
 }
 
 // Mod returns the remainder of d / e, which has d's sign.

@@ -37,12 +37,18 @@ func (d Decimal) groups() (weight int, groups []uint16) {
 	return weight, groups
 }
 
-func (d Decimal) leadingGroup() (weight int, group uint16) {
-	weight, groups := d.groups()
-	if len(groups) == 0 {
+// leadingGroup returns the first of the groups, and its weight.
+func (d Decimal) leadingGroup() (weight, group int) {
+	if !d.IsFinite() || d.Sign() == 0 {
 		return 0, 0
 	}
-	return weight, groups[0]
+	var buf [20 + groupDigits]byte
+	digits := d.appendDigits(buf[:0])
+	first := len(digits) - d.Scale() - 1
+	for _, digit := range append(digits, "000"...)[:first&3+1] {
+		group = 10*group + int(digit-'0')
+	}
+	return first >> 2, group
 }
 
 // AppendWire appends d in PostgreSQL's binary format.
