@@ -71,7 +71,7 @@ func parsePlainWKT(s string) (EWKB, error) {
 func parsePlainPoint(s string) (EWKB, bool) {
 	inside, opened := strings.CutPrefix(s, "POINT(")
 	inside, closed := strings.CutSuffix(inside, ")")
-	if !opened || !closed || strings.ContainsAny(inside, "xX_iI") { // what only Go takes for a number
+	if !opened || !closed || strings.ContainsAny(inside, "+xX_iI") { // what only Go takes for a number
 		return "", false
 	}
 	first, second, _ := strings.Cut(inside, " ")
