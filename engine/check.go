@@ -21,10 +21,14 @@ func (e *Engine) CheckIndex(ctx context.Context, index *catalog.Index) error {
 	if committed == nil || committed.Storage != index.Storage {
 		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, `index "%s" cannot be checked until it is committed`, index.Name)
 	}
-	if index.Method == catalog.CubeGraph {
-		return view.checkVectors(ctx, index)
+	if index.Method != catalog.CubeGraph {
+		return view.checkOrdered(ctx, index)
 	}
-	return view.checkOrdered(ctx, index)
+	err := view.checkVectors(ctx, index)
+	if now := view.current(index); now != index { // a REINDEX has freed the graph meanwhile
+		return e.CheckIndex(ctx, now)
+	}
+	return err
 }
 
 func errCorruptIndex(index *catalog.Index, detail string, args ...any) error {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -112,6 +113,15 @@ func (v *vectorIndex) replay(view *View) error {
 	if err != nil {
 		return err
 	}
+	if err := v.refresh(context.Background(), view, ids); err != nil {
+		return err
+	}
+	v.changed(len(ids))
+	return nil
+}
+
+// refresh gives some rows the entries that they have in a view, as of its commit.
+func (v *vectorIndex) refresh(ctx context.Context, view *View, ids []RowID) error {
 	entries, err := v.newEntryReader(view, v.def)
 	if err != nil {
 		return err
@@ -122,10 +132,9 @@ func (v *vectorIndex) replay(view *View) error {
 		if found {
 			err = v.graph.Insert(entry, view.snapshot.commit)
 		}
-		if err != nil {
+		if err := cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err
 		}
 	}
-	v.changed(len(ids))
 	return nil
 }

@@ -44,6 +44,7 @@ type KeyBound struct {
 
 // ScanIndex opens a cursor over a range of an ordered index, in its order or the reverse.
 func (v *View) ScanIndex(index *catalog.Index, keys KeyRange, backward bool, columns []int) *Cursor {
+	index = v.current(index)
 	c := &Cursor{view: v, index: index}
 	if c.rows, c.err = v.indexedRows(index, columns); c.err != nil {
 		return c

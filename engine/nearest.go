@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -34,6 +33,19 @@ type NearestCursor struct {
 // Nearest opens a cursor over the rows of a cubegraph index that the view sees
 // and that the query's region may hold. It sets the query's Snapshot and Hidden.
 func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns []int) (*NearestCursor, error) {
+	for {
+		index = v.current(index)
+		c, err := v.nearest(ctx, index, query, columns)
+		if v.current(index).Storage == index.Storage {
+			return c, err
+		}
+		if c != nil { // a REINDEX has just committed, and may have freed the graph first
+			c.Close()
+		}
+	}
+}
+
+func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns []int) (*NearestCursor, error) {
 	rows, err := v.indexedRows(index, columns)
 	if err != nil {
 		return nil, err
@@ -54,7 +66,7 @@ func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegrap
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(c.measured, compareHits)
+	slices.SortFunc(c.measured, c.query.Compare)
 	v.cursors = append(v.cursors, c)
 	return c, nil
 }
@@ -64,6 +76,7 @@ func (v *View) ExplainNearest(index *catalog.Index, query cubegraph.Query) (cube
 	if v.snapshot == nil {
 		return cubegraph.Stats{}, errClosed
 	}
+	index = v.current(index)
 	x, err := v.txn.engine.vectorIndex(index)
 	if err != nil || v.predates(index) {
 		return cubegraph.Stats{Strategy: cubegraph.Exact}, err
@@ -118,20 +131,10 @@ func (c *NearestCursor) measure(x *vectorIndex, entry *cubegraph.Entry) {
 	c.measured = append(c.measured, hit)
 }
 
-// compareHits puts NaN distances after all others, and NULL vectors last.
-func compareHits(a, b cubegraph.Hit) int {
-	switch {
-	case a.Null && !b.Null:
-		return 1
-	case b.Null && !a.Null:
-		return -1
-	}
-	return cmp.Or(types.CompareFloats(a.Distance, b.Distance), cmp.Compare(a.ID, b.ID))
-}
-
 // Next reads the next row into row, and reports whether there was one. With no
 // columns wanted it does not touch the table.
 func (c *NearestCursor) Next(row types.Row) (RowID, bool, error) {
+	// The search is asked only now, so a caller that stops at K rows never starts its second round.
 	if c.err == nil && c.search != nil && !c.hasAhead {
 		if c.ahead, c.hasAhead = c.search.Next(); !c.hasAhead {
 			c.err = c.search.Err()
@@ -140,7 +143,7 @@ func (c *NearestCursor) Next(row types.Row) (RowID, bool, error) {
 	switch {
 	case c.err != nil:
 		return 0, false, c.err
-	case len(c.measured) > 0 && (!c.hasAhead || compareHits(c.measured[0], c.ahead) < 0):
+	case len(c.measured) > 0 && (!c.hasAhead || c.query.Compare(c.measured[0], c.ahead) < 0):
 		c.hit, c.measured = c.measured[0], c.measured[1:]
 	case c.hasAhead:
 		c.hit, c.hasAhead = c.ahead, false

@@ -139,7 +139,7 @@ func (e *Engine) Vacuum(ctx context.Context, table *catalog.Table) error {
 	for index := range e.Catalog().Indexes(table.ID) {
 		if index.Method != catalog.CubeGraph {
 			spaces = append(spaces, spacesOf(index)...)
-		} else if v := e.storage(index.Storage).vectors.Load(); v != nil {
+		} else if v := e.builtVectorIndex(index); v != nil {
 			if err := v.maintain(ctx); err != nil {
 				return err
 			}
@@ -155,10 +155,26 @@ func (e *Engine) Vacuum(ctx context.Context, table *catalog.Table) error {
 
 // IndexInfo describes a cubegraph index, and is empty for any other.
 func (e *Engine) IndexInfo(index *catalog.Index) cubegraph.Info {
-	if s, ok := e.storages.Load(index.Storage); ok {
-		if v := s.(*storage).vectors.Load(); v != nil {
-			return v.graph.Info()
-		}
+	if v := e.builtVectorIndex(index); v != nil {
+		return v.graph.Info()
 	}
 	return cubegraph.Info{}
+}
+
+// IndexCubes describes one layer of a cubegraph index, with the rows last committed.
+// It is empty for a layer that [Engine.IndexInfo] does not list.
+func (e *Engine) IndexCubes(index *catalog.Index, layer int) []cubegraph.Cube {
+	state := e.snapshots.acquire()
+	defer e.snapshots.release(state)
+	if v := e.builtVectorIndex(index); v != nil {
+		return v.graph.Cubes(layer, state.commit)
+	}
+	return nil
+}
+
+func (e *Engine) builtVectorIndex(index *catalog.Index) *vectorIndex {
+	if s, ok := e.storages.Load(index.Storage); ok {
+		return s.(*storage).vectors.Load()
+	}
+	return nil
 }

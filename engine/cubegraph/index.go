@@ -146,38 +146,3 @@ func (ix *Index) Entries(snapshot uint64) iter.Seq[Entry] {
 		}
 	}
 }
-
-// Info describes an index at one moment.
-type Info struct {
-	Rows        int   // live rows
-	Dead        int   // deleted rows that still take space
-	Unlinked    int   // rows that Maintain has yet to see
-	Bytes       int64 // memory, apart from the full vectors
-	VectorBytes int64
-	// Layers starts with the root, which is one cube. Each further layer halves
-	// every axis once more, except that the last may halve only some.
-	Layers []LayerInfo
-}
-
-// LayerInfo describes one layer of cubes.
-type LayerInfo struct {
-	Cubes int
-	Graph bool // whether the cubes have graphs, with cross edges if there are several
-}
-
-// Info returns the index's sizes, or nothing if it is closed.
-func (ix *Index) Info() Info {
-	g := ix.current.Load()
-	if g == nil {
-		return Info{}
-	}
-	t := g.view()
-	info := Info{
-		Rows: t.live(), Dead: len(t.deaths), Unlinked: int(t.size() - t.linked),
-		Bytes: t.bytes() + g.grid.bytes(), VectorBytes: 4 * int64(len(t.vectors.Floats)),
-	}
-	for layer := range g.grid.layers() {
-		info.Layers = append(info.Layers, LayerInfo{1 << g.grid.depthOf(layer), layer < len(t.layers)})
-	}
-	return info
-}

@@ -32,11 +32,11 @@ func spanOf(b Box) span {
 	return s
 }
 
-// box undoes spanOf.
+// box returns the bounds of the values, which undoes spanOf.
 func (s *span) box() Box {
 	b := s.Box
 	for axis := range MaxAxes {
-		if s.hasNull(axis) {
+		if !s.hasValue(axis) {
 			b.Min[axis], b.Max[axis] = math.NaN(), math.NaN()
 		}
 	}
