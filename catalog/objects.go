@@ -153,6 +153,15 @@ type Index struct {
 	Options []string `json:",omitempty"`
 }
 
+// Columns returns the column of each key, or 0 for an expression.
+func (x *Index) Columns() []ColumnID {
+	columns := make([]ColumnID, len(x.Keys))
+	for i, key := range x.Keys {
+		columns[i] = key.Column
+	}
+	return columns
+}
+
 // A Method is a kind of index.
 type Method string
 

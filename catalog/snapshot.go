@@ -22,13 +22,19 @@ import (
 // it belong to what is built in.
 const FirstUserID ID = 32768
 
-// Bootstrap returns the objects of a new store: the database postgres and its schema public.
+// Bootstrap returns the objects of a new store: the database postgres, its schema public and its extension plpgsql.
 func Bootstrap() []Object {
-	const postgres, public = 5, 2200
+	const postgres, public, plpgsql = 5, 2200, 13564
 	return []Object{
 		&Database{Header{ID: postgres, Name: "postgres"}},
 		&Schema{Header: Header{ID: public, Parent: postgres, Name: "public"}},
+		PLpgSQLExtension(plpgsql, postgres),
 	}
+}
+
+// PLpgSQLExtension returns the extension that every database starts with.
+func PLpgSQLExtension(id, database ID) *Extension {
+	return &Extension{Header{ID: id, Parent: database, Name: string(PLpgSQL), Comment: "PL/pgSQL procedural language"}, "1.0"}
 }
 
 // A Snapshot is the schema of every database at one moment.

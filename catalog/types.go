@@ -71,6 +71,14 @@ func (s *Snapshot) Type(oid uint32) *types.Type {
 	return e.dataType
 }
 
+// Current returns the version of t that s has, or else t, which may be nil.
+func (s *Snapshot) Current(t *types.Type) *types.Type {
+	if t == nil || t.OID < uint32(FirstUserID) {
+		return t
+	}
+	return cmp.Or(s.Type(t.OID), t)
+}
+
 // typeDefinedBy returns the type of a table's rows or of an enum, or nil for any other object.
 func typeDefinedBy(object Object) *types.Type {
 	oid := uint32(object.Head().ID)

@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgproto3"
@@ -18,6 +19,9 @@ import (
 
 // A conn is one client's connection. It is the session.Client of its session.
 type conn struct {
+	// busy is held except while waiting for a message, which is when a notification may be sent.
+	busy sync.Mutex
+
 	socket  net.Conn
 	in      frameReader
 	out     frameWriter
@@ -42,6 +46,8 @@ func serveConn(ctx context.Context, socket net.Conn, host *session.Host, logger 
 		_ = socket.Close() // the client has nothing more to hear
 	}()
 	defer context.AfterFunc(ctx, c.hurry)()
+	c.busy.Lock()
+	defer c.busy.Unlock()
 	err := c.startUp(ctx, host)
 	if c.session != nil {
 		defer c.session.Close()
@@ -68,7 +74,7 @@ func (c *conn) hurry() {
 // serve answers messages until the client leaves, or something fatal happens.
 func (c *conn) serve(ctx context.Context) error {
 	for c.ready(); c.out.err == nil && c.fatal == nil && ctx.Err() == nil; {
-		kind, body, err := c.in.message()
+		kind, body, err := c.awaitMessage()
 		if err != nil || kind == 'X' {
 			return err
 		}
@@ -89,6 +95,12 @@ func (c *conn) serve(ctx context.Context) error {
 		}
 	}
 	return c.fatal
+}
+
+func (c *conn) awaitMessage() (kind byte, body []byte, err error) {
+	c.busy.Unlock()
+	defer c.busy.Lock()
+	return c.in.message()
 }
 
 func (c *conn) handle(kind byte, body []byte) error {

@@ -64,6 +64,22 @@ func (c *conn) SettingChanged(name, value string) {
 	c.out.send(&pgproto3.ParameterStatus{Name: name, Value: value})
 }
 
+// Notification implements session.Client.
+func (c *conn) Notification(sender uint32, channel, payload string) {
+	c.out.send(&pgproto3.NotificationResponse{PID: sender, Channel: channel, Payload: payload})
+}
+
+// Wake implements session.Client.
+func (c *conn) Wake() {
+	go func() {
+		c.busy.Lock()
+		defer c.busy.Unlock()
+		if c.session.DeliverNotifications() {
+			_ = c.out.flush() // the connection's loop sees a failure
+		}
+	}()
+}
+
 // Notice implements session.Client.
 func (c *conn) Notice(severity string, notice *pgerr.Error) {
 	c.out.send((*pgproto3.NoticeResponse)(response(severity, notice)))

@@ -7,7 +7,9 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/binder/trace"
 	"github.com/cgsql/cgsql/internal/binder/typing"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -21,25 +23,52 @@ type Env struct {
 	Params []*types.Type
 	// MoreParams lets the statement use parameters beyond those.
 	MoreParams bool
+	// Variables are the names that a function's body has for parameters.
+	Variables Variables
+	// Trace, if set, is told what each name means.
+	Trace *trace.Trace
+	// Refreshes lets the statement write a materialized view.
+	Refreshes bool
+
+	arguments []*plan.Expr // what the parameters stand for in a body that is inlined
 }
 
 type binder struct {
 	typing.Checker
-	env       Env
-	statement *plan.Statement
-	owners    map[plan.Col]*block // the query whose FROM clause has each column
-	views     []catalog.ID        // those being expanded
-	lets      int
+	env        Env
+	statement  *plan.Statement
+	owners     map[plan.Col]*block      // the query whose FROM clause has each column
+	origins    map[plan.Col]catalog.Ref // the column of a table or view that each is, under a Trace
+	onlyRow    *source                  // the row that a table's own expression reads, which needs no qualifier
+	functions  map[*catalog.Function]*builtin.Func
+	expanding  []catalog.ID // the views and functions whose text is being bound
+	searchPath []string     // the session's, which stored SQL does without
+	inlined    int
+	describes  bool // the plan will not be run
+	lets       int
 }
 
 // Bind returns the plan of a SELECT, INSERT, UPDATE, DELETE or MERGE.
 func Bind(env Env, node *pg.Node) (*plan.Statement, error) {
-	return run(env, func(b *binder) relation {
-		if !b.isWrite(node) {
-			b.statement.Command = "SELECT"
-		}
-		return b.knownOutputs(b.anyStatement(&scope{top: true}, node))
-	})
+	return run(env, func(b *binder) relation { return b.knownOutputs(b.topLevel(node)) })
+}
+
+// CanBind reports whether Bind takes a statement, as opposed to its being a command of its own.
+func CanBind(node *pg.Node) bool {
+	switch n := node.GetNode().(type) {
+	case *pg.Node_SelectStmt:
+		return n.SelectStmt.IntoClause == nil
+	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt:
+		return true
+	}
+	return false
+}
+
+func (b *binder) topLevel(node *pg.Node) relation {
+	if !b.isWrite(node) {
+		b.statement.Command = "SELECT"
+	}
+	return b.anyStatement(&scope{top: true}, node)
 }
 
 // A failure is the panic that fail raises.
@@ -65,10 +94,25 @@ func catch(err *error) {
 	}
 }
 
+func newBinder(env Env) *binder {
+	b := &binder{
+		env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{},
+		functions: map[*catalog.Function]*builtin.Func{}, searchPath: env.Path.Names, describes: env.Trace != nil,
+	}
+	b.Format, b.Default = env.Format, func(text string) *plan.Expr { return b.storedExpr(nil, text) }
+	for _, t := range env.Params {
+		b.Params = append(b.Params, env.Path.Current(t))
+	}
+	if env.Trace != nil {
+		b.origins = map[plan.Col]catalog.Ref{}
+		b.Settled = func(e *plan.Expr) { b.env.Trace.Literal(e.Location, e.Type, e.Value) }
+	}
+	return b
+}
+
 func run(env Env, build func(*binder) relation) (statement *plan.Statement, err error) {
 	defer catch(&err)
-	b := &binder{env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{}}
-	b.Format, b.Params = env.Format, append(b.Params, env.Params...)
+	b := newBinder(env)
 	r := build(b)
 	for i, t := range b.Params {
 		if t == nil {

@@ -32,7 +32,7 @@ func (b *binder) call(s *scope, n *pg.FuncCall) *plan.Expr {
 	case fn.Set != nil:
 		return b.setCall(s, call)
 	}
-	return call
+	return b.inlineScalar(call)
 }
 
 // resolveCall picks the function, and returns its call and the order of its input.
@@ -54,7 +54,7 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	if name == "pg_typeof" && len(args) == 1 {
 		return plan.NewConst(types.RegType.Type, types.NewInt(int64(args[0].Type.OID))), nil
 	}
-	call, err := b.Call(strings.Join(Names(n.Funcname), "."), overloads(schema, name), args, names)
+	call, err := b.Call(strings.Join(Names(n.Funcname), "."), b.overloads(schema, name), args, names)
 	if t := types.ByName(name); err != nil && t != nil && len(args) == 1 && typing.CanCoerce(args[0].Type, t, builtin.Explicit) {
 		call, err = b.explicit(args[0], t, types.NoModifier, n.Location), nil // date(ts)
 	}
@@ -64,10 +64,13 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	if call.Func == nil || call.Func.Aggregate == nil && (call.Func.Window == nil || n.Over == nil) {
 		checkPlainCall(n, name, call.Func != nil && call.Func.Window != nil)
 	}
+	if call.Op == plan.Call && call.Func.Defined != nil {
+		b.userCall(n, call)
+	}
 	return at(n.Location, call), order
 }
 
-func overloads(schema, name string) []*builtin.Func {
+func builtinOverloads(schema, name string) []*builtin.Func {
 	if schema == "information_schema" {
 		return builtin.Named(schema + "." + name)
 	}

@@ -1,6 +1,7 @@
 package binder
 
 import (
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -12,6 +13,17 @@ import (
 
 // columnRef resolves a name such as a, t.a, s.t.a, t or t.*.
 func (b *binder) columnRef(s *scope, ref *pg.ColumnRef) column {
+	if e := b.variable(s, ref); e != nil {
+		return column{name: symbolOf(ref.Fields), expr: e}
+	}
+	c := b.findColumn(s, ref)
+	if b.env.Trace != nil && !isStar(ref.Fields) && c.expr.Op == plan.Column {
+		b.traceColumn(s, ref, c)
+	}
+	return c
+}
+
+func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 	names := Names(ref.Fields)
 	last := len(names) - 1
 	switch {
@@ -67,6 +79,9 @@ func (b *binder) splitName(names []string, location int32) (schema, name string)
 
 // expandStar returns the columns of * or t.*.
 func (b *binder) expandStar(s *scope, ref *pg.ColumnRef) []column {
+	if record := b.variable(s, ref); record != nil {
+		return fieldsOf(record)
+	}
 	if len(ref.Fields) > 1 {
 		return b.namedSource(s, Names(ref.Fields[:len(ref.Fields)-1]), ref.Location).columns
 	}
@@ -110,4 +125,71 @@ func systemColumn(row plan.TableRow, name string) *column {
 		return &column{name: name, expr: plan.NewConst(types.OID.Type, types.NewInt(int64(row.Table.ID)))}
 	}
 	return nil
+}
+
+// Variables are names for a statement's parameters.
+type Variables struct {
+	List []Variable // a later one hides an earlier one
+	// Conflict says what a name means if it is both a column and a variable.
+	Conflict Conflict
+}
+
+// A Variable is a name for a parameter, which Label may qualify.
+type Variable struct {
+	Label, Name string
+	Param       int // from 0
+}
+
+// A Conflict is a way to settle a name that is both a column and a variable.
+type Conflict int
+
+// The ways.
+const (
+	UseColumn Conflict = iota
+	UseVariable
+	Refuse
+)
+
+// variable returns the variable, or the field of one, that ref means. It returns nil if it means none.
+func (b *binder) variable(s *scope, ref *pg.ColumnRef) *plan.Expr {
+	if len(b.env.Variables.List) == 0 {
+		return nil
+	}
+	all := Names(ref.Fields)
+	for _, v := range slices.Backward(b.env.Variables.List) {
+		names := all
+		if len(names) > 1 && names[0] == v.Label && names[1] == v.Name {
+			names = names[1:]
+		}
+		if names[0] != v.Name || v.Name == "" || len(names) > 2 {
+			continue
+		}
+		e := b.param(&pg.ParamRef{Number: int32(v.Param + 1)})
+		switch isColumn := b.env.Variables.Conflict != UseVariable && s.hasColumn(all); {
+		case len(names) == 2 && !e.Type.IsRecord():
+			continue
+		case isColumn && b.env.Variables.Conflict == Refuse:
+			fail(errAmbiguous(strings.Join(all, "."), ref.Location).WithDetail("It could refer to either a PL/pgSQL variable or a table column."))
+		case isColumn:
+			return nil
+		case len(names) == 2 && !isStar(ref.Fields):
+			return selectField(e, names[1])
+		}
+		return e
+	}
+	return nil
+}
+
+// hasColumn reports whether a name such as a, t.a or t.* means something in a FROM clause.
+func (s *scope) hasColumn(names []string) bool {
+	if last := len(names) - 1; last > 0 {
+		src := s.source("", names[last-1], -1)
+		return src != nil && (names[last] == "" || src.column(names[last], -1) != nil)
+	}
+	for ; s != nil; s = s.outer {
+		if s.column(names[0], -1) != nil {
+			return true
+		}
+	}
+	return false
 }

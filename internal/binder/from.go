@@ -80,6 +80,7 @@ func (b *binder) aliased(src *source, alias *pg.Alias) *source {
 	src.schema, src.name = "", alias.Aliasname
 	for i, name := range Names(alias.Colnames) {
 		src.columns[i].name = name
+		b.traceUse(src.columns[i])
 		if e := src.columns[i].expr; e.Op == plan.Column {
 			b.statement.Columns[e.Col].Name = name
 		}
@@ -137,6 +138,11 @@ func (b *binder) functionTable(s *scope, n *pg.RangeFunction) (plan.Node, *sourc
 	if n.Ordinality {
 		number := b.newColumn(src.name, "ordinality", ofType(types.Int8.Type))
 		scan.Ordinality, src.columns = number.Col, append(src.columns, column{name: "ordinality", expr: number})
+	}
+	if len(scan.Funcs) == 1 && !n.Ordinality {
+		if body := b.inlineSet(scan.Funcs[0]); body != nil {
+			return body, b.aliased(src, n.Alias)
+		}
 	}
 	return scan, b.aliased(src, n.Alias)
 }

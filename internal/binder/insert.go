@@ -12,14 +12,15 @@ import (
 
 // An insertion maps the values that a statement gives onto a table's columns.
 type insertion struct {
+	target    writable
 	table     *catalog.Table
 	positions []int
 	listed    bool // the statement names the columns, so it must fill them all
 	override  pg.OverridingKind
 }
 
-func newInsertion(table *catalog.Table, columns []*pg.Node, override pg.OverridingKind) *insertion {
-	in := &insertion{table: table, listed: len(columns) > 0, override: override}
+func newInsertion(target writable, columns []*pg.Node, override pg.OverridingKind) *insertion {
+	in := &insertion{target: target, table: target.base.row.Table, listed: len(columns) > 0, override: override}
 	for _, node := range columns {
 		name, location := node.GetString_().GetSval(), int32(-1)
 		if target := node.GetResTarget(); target != nil {
@@ -27,21 +28,26 @@ func newInsertion(table *catalog.Table, columns []*pg.Node, override pg.Overridi
 				fail(pgerr.Unsupported("inserting into a part of a column").At(location))
 			}
 		}
-		position := positionOf(table, name, location)
+		position := target.position(name, location)
 		if slices.Contains(in.positions, position) {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name).At(location))
 		}
 		in.positions = append(in.positions, position)
 	}
-	for position := 0; !in.listed && position < len(table.Columns); position++ {
-		in.positions = append(in.positions, position)
-	}
 	return in
+}
+
+// fill makes sure that there are columns for the first values of a row. Without a list they go in order.
+func (in *insertion) fill(values int) {
+	columns := in.target.table.Columns
+	for !in.listed && len(in.positions) < min(values, len(columns)) {
+		in.positions = append(in.positions, in.target.position(columns[len(in.positions)].Name, -1))
+	}
 }
 
 // assignRow converts one row of given values, in place. A nil one asks for the default.
 func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
-	if len(row) > len(in.positions) {
+	if in.fill(len(row)); len(row) > len(in.positions) {
 		fail(pgerr.New(pgerr.SyntaxError, "INSERT has more expressions than target columns"))
 	}
 	if in.listed && len(row) < len(in.positions) {
@@ -80,7 +86,7 @@ func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
 func (b *binder) insert(outer *scope, n *pg.InsertStmt) relation {
 	s := newBlock(outer)
 	write, target := b.target(s, n.Relation)
-	in := newInsertion(write.Table, n.Cols, n.Override)
+	in := newInsertion(target, n.Cols, n.Override)
 	var given []*plan.Expr
 	switch query := n.SelectStmt.GetSelectStmt(); {
 	case query == nil:
@@ -95,7 +101,7 @@ func (b *binder) insert(outer *scope, n *pg.InsertStmt) relation {
 	if n.OnConflictClause != nil {
 		write.Conflict = b.onConflict(s, target, n.OnConflictClause)
 	}
-	return b.returning(s.seeing(target), write, n.ReturningList)
+	return b.returning(s.seeing(target.source), write, n.ReturningList)
 }
 
 // insertValues converts each value straight to its column's type, with no common type between rows.
@@ -127,15 +133,14 @@ func (b *binder) valueRow(s *scope, items []*pg.Node) []*plan.Expr {
 	return row
 }
 
-func (b *binder) onConflict(s *scope, target *source, n *pg.OnConflictClause) *plan.OnConflict {
-	table := target.row.Table
-	existing, excluded := b.own(s, b.tableSource(table, target.name)), b.own(s, b.tableSource(table, "excluded"))
-	conflict := &plan.OnConflict{Existing: *existing.row, Excluded: *excluded.row, Arbiters: b.arbiters(s, existing, n.Infer)}
+func (b *binder) onConflict(s *scope, target writable, n *pg.OnConflictClause) *plan.OnConflict {
+	existing, excluded := b.writable(s, target.table, target.name), b.writable(s, target.table, "excluded")
+	conflict := &plan.OnConflict{Existing: *existing.base.row, Excluded: *excluded.base.row, Arbiters: b.arbiters(s, existing, n.Infer)}
 	if n.Action == pg.OnConflictAction_ONCONFLICT_UPDATE {
 		if n.Infer == nil {
 			fail(pgerr.New(pgerr.SyntaxError, "ON CONFLICT DO UPDATE requires inference specification or constraint name").At(n.Location))
 		}
-		s = s.seeing(existing, excluded)
+		s = s.seeing(existing.source, excluded.source)
 		action := b.updateAction(s, existing, n.TargetList)
 		action.Condition = b.condition(s.plain("WHERE"), n.WhereClause, "WHERE")
 		conflict.Actions = []plan.Action{action}
@@ -144,15 +149,15 @@ func (b *binder) onConflict(s *scope, target *source, n *pg.OnConflictClause) *p
 }
 
 // arbiters returns the unique indexes that ON CONFLICT names or describes.
-func (b *binder) arbiters(s *scope, src *source, n *pg.InferClause) (arbiters []*catalog.Index) {
-	table := src.row.Table
-	s = s.seeing(src).plain("index expression")
+func (b *binder) arbiters(s *scope, existing writable, n *pg.InferClause) (arbiters []*catalog.Index) {
+	src, table := existing.base, existing.base.row.Table
+	s = s.seeing(existing.source).plain("index expression")
 	var keys []*plan.Expr
 	for _, item := range n.GetIndexElems() {
 		if element := item.GetIndexElem(); element.Expr != nil {
 			keys = append(keys, b.expr(s, element.Expr))
 		} else {
-			keys = append(keys, src.row.Ref(positionOf(table, element.Name, n.Location)))
+			keys = append(keys, src.row.Ref(existing.position(element.Name, n.Location)))
 		}
 	}
 	where := b.condition(s, n.GetWhereClause(), "WHERE").Conjuncts()
@@ -161,6 +166,9 @@ func (b *binder) arbiters(s *scope, src *source, n *pg.InferClause) (arbiters []
 		if len(keys) > 0 {
 			bound := b.boundIndex(src, index)
 			fits = plan.Includes(keys, bound.Exprs) && plan.Includes(bound.Exprs, keys) && plan.Includes(where, bound.Where)
+		}
+		if fits && index.Deferral != "" {
+			fail(pgerr.New(pgerr.ObjectNotInPrerequisiteState, "ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters"))
 		}
 		if fits && index.Unique {
 			arbiters = append(arbiters, index)
@@ -181,8 +189,12 @@ func BindCopyFrom(env Env, n *pg.CopyStmt) (statement *plan.Statement, columns [
 	statement, err = run(env, func(b *binder) relation {
 		return b.write("COPY", &scope{top: true}, nil, func(outer *scope) relation {
 			s := newBlock(outer)
-			write, _ := b.target(s, n.Relation)
-			in := newInsertion(write.Table, n.Attlist, pg.OverridingKind_OVERRIDING_SYSTEM_VALUE)
+			write, target := b.target(s, n.Relation)
+			if target.table.IsView() {
+				fail(pgerr.New(pgerr.WrongObjectType, "cannot copy to view \"%s\"", target.table.Name))
+			}
+			in := newInsertion(target, n.Attlist, pg.OverridingKind_OVERRIDING_SYSTEM_VALUE)
+			in.fill(len(write.Table.Columns))
 			in.positions = slices.DeleteFunc(in.positions, func(position int) bool {
 				c := write.Table.Columns[position]
 				if c.Generated == catalog.Stored && in.listed {

@@ -20,6 +20,7 @@ func (b *binder) join(s *scope, n *pg.JoinExpr) fromItem {
 	leftColumns, rightColumns := visibleColumns(left.sources), visibleColumns(right.sources)
 	if n.IsNatural {
 		using = commonNames(leftColumns, rightColumns)
+		b.traceNatural(n, using)
 	}
 	var merged []column
 	for i, name := range using {
@@ -27,6 +28,8 @@ func (b *binder) join(s *scope, n *pg.JoinExpr) fromItem {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" appears more than once in USING clause", name))
 		}
 		l, r := takeColumn(&leftColumns, name, "left"), takeColumn(&rightColumns, name, "right")
+		b.traceUse(l)
+		b.traceUse(r)
 		merged = append(merged, b.mergedColumn(n.Jointype, l, r))
 		node.Conditions = append(node.Conditions, b.operator("=", -1, l.expr, r.expr))
 	}

@@ -1,10 +1,13 @@
 package binder
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
@@ -27,7 +30,8 @@ func BindScalars(env Env, table *catalog.Table, scalars ...Scalar) (*plan.Statem
 	return run(env, func(b *binder) relation {
 		s := newBlock(nil)
 		if table != nil {
-			s = s.seeing(b.tableSource(table, table.Name))
+			b.onlyRow = b.traced(b.tableSource(table, table.Name))
+			s = s.seeing(b.onlyRow)
 		}
 		r := relation{node: plan.OneRow()}
 		for _, scalar := range scalars {
@@ -56,8 +60,31 @@ func BindIndex(env Env, index *catalog.Index) (*plan.Statement, error) {
 	})
 }
 
+// BindWhen returns a statement like that of BindScalars for the condition of
+// a trigger. Its first columns are the old row, a row ID, and the new row.
+func BindWhen(env Env, table *catalog.Table, condition *pg.Node) (*plan.Statement, error) {
+	return run(env, func(b *binder) relation {
+		s := newBlock(nil).seeing(b.traced(b.tableSource(table, "old")), b.traced(b.tableSource(table, "new")))
+		e := b.condition(s.in(clause{name: "trigger WHEN conditions", noQueries: true}), condition, "WHEN")
+		return relation{node: plan.OneRow(), columns: []column{{expr: e}}}
+	})
+}
+
+// expand starts to bind the stored SQL of an object, which sees nothing of the statement around it.
+func (b *binder) expand(id catalog.ID) (leave func()) {
+	const maxNesting = 200
+	env, expanding := b.env, b.expanding
+	if len(expanding) > maxNesting {
+		fail(pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded"))
+	}
+	b.env, b.expanding = Env{Path: env.Path, Format: env.Format}, append(expanding, id)
+	b.env.Path.Names = nil
+	return func() { b.env, b.expanding = env, expanding }
+}
+
 // storedExpr binds an expression that the catalog holds as text. It may read the columns of src, if there is one.
 func (b *binder) storedExpr(src *source, text string) *plan.Expr {
+	defer b.expand(0)()
 	defer withoutPosition()
 	s := newBlock(nil)
 	if src != nil {
@@ -74,4 +101,83 @@ func (b *binder) defaultOf(c catalog.Column) *plan.Expr {
 		return must(b.Coerce(ofType(c.DataType()), c.DataType(), types.NoModifier, builtin.Assignment))
 	}
 	return b.assign(b.storedExpr(nil, c.Default), c)
+}
+
+// traced notes which columns of a table or view those of src are.
+func (b *binder) traced(src *source) *source {
+	for i := 0; b.env.Trace != nil && i < len(src.columns); i++ {
+		c := src.columns[i]
+		b.origins[c.expr.Col] = catalog.Ref{Object: c.table, Column: c.id}
+	}
+	return src
+}
+
+func (b *binder) traceUse(columns ...column) {
+	for _, c := range columns {
+		b.env.Trace.Use(b.origins[c.expr.Col])
+	}
+}
+
+// traceColumn gives ref a qualifier, so that no column added later can take its name.
+func (b *binder) traceColumn(s *scope, ref *pg.ColumnRef, c column) {
+	b.traceUse(c)
+	names, origin := Names(ref.Fields), b.origins[c.expr.Col]
+	if qualifier := s.qualifierOf(c); b.onlyRow != nil {
+		names = []string{c.name}
+	} else if qualifier != "" {
+		names = []string{qualifier, c.name}
+	}
+	if origin.Object != 0 && b.env.Path.Table(origin.Object).Column(origin.Column).Name != c.name {
+		origin = catalog.Ref{} // it goes by an alias
+	}
+	b.env.Trace.Column(ref, names, origin)
+}
+
+// qualifierOf returns the name of the source by which c, and nothing else, can be reached from s. It may have none.
+func (s *scope) qualifierOf(c column) string {
+	seen := map[string]int{"": 1}
+	for ; s != nil; s = s.outer {
+		for _, src := range s.sources {
+			seen[src.name]++
+		}
+		for _, src := range s.sources {
+			if seen[src.name] == 1 && isOnly(c, src.columns) {
+				return src.name
+			}
+		}
+	}
+	return ""
+}
+
+// isOnly reports whether c is one of columns, and no other has its name.
+func isOnly(c column, columns []column) bool {
+	return slices.Contains(columns, c) && !slices.ContainsFunc(columns, func(other column) bool { return other.name == c.name && other != c })
+}
+
+// traceStar spells out an item of a select list if it is a star, and its columns can be told apart.
+func (b *binder) traceStar(s *scope, item *pg.Node) {
+	star := item.GetResTarget().Val.GetColumnRef()
+	if b.env.Trace == nil || star == nil || !isStar(star.Fields) {
+		return
+	}
+	var refs []*pg.ColumnRef
+	for _, c := range b.expandStar(s, star) {
+		if s.qualifierOf(c) == "" && !isOnly(c, visibleColumns(s.sources)) {
+			return
+		}
+		ref := &pg.ColumnRef{Fields: []*pg.Node{pg.MakeStrNode(c.name)}}
+		b.traceColumn(s, ref, c)
+		refs = append(refs, ref)
+	}
+	b.env.Trace.Star(item, refs)
+}
+
+// traceNatural turns a natural join into one that lists its columns.
+func (b *binder) traceNatural(n *pg.JoinExpr, using []string) {
+	b.env.Trace.Edit(func(*catalog.Snapshot) {
+		n.IsNatural, n.UsingClause = len(using) == 0, nil
+		for _, name := range using {
+			n.UsingClause = append(n.UsingClause, pg.MakeStrNode(name))
+		}
+	})
 }

@@ -2,7 +2,6 @@ package binder
 
 import (
 	"cmp"
-	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -24,14 +23,29 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 		node, src = b.cteScan(c, alias, n.Location)
 	} else if virtual := pgcatalog.Find(n.Schemaname, n.Relname); virtual != nil {
 		node, src = b.virtualScan(virtual, alias)
-	} else if table := b.table(n, engine.AccessShare); table.IsView() {
-		node, src = b.view(table, alias)
 	} else {
-		src = b.tableSource(table, alias)
-		node = b.scan(src)
+		node, src = b.storedRelation(n, alias)
 	}
 	src.name = n.Relname
 	return node, b.aliased(src, n.Alias)
+}
+
+func (b *binder) storedRelation(n *pg.RangeVar, alias string) (node plan.Node, src *source) {
+	if sequence, ok := b.env.Path.Find(n.Schemaname, n.Relname).(*catalog.Sequence); ok {
+		b.env.Trace.Relation(n, sequence.ID)
+		return b.sequenceScan(sequence, alias)
+	}
+	switch table := b.table(n, engine.AccessShare); {
+	case table.Unpopulated && !b.describes:
+		fail(pgerr.New(pgerr.ObjectNotInPrerequisiteState, "materialized view \"%s\" has not been populated", table.Name).
+			WithHint("Use the REFRESH MATERIALIZED VIEW command."))
+	case table.IsView():
+		node, src = b.view(table, alias)
+	default:
+		src = b.tableSource(table, alias)
+		node = b.scan(src)
+	}
+	return node, b.traced(src)
 }
 
 // table looks up a table or view, which the statement will lock in mode.
@@ -48,6 +62,7 @@ func (b *binder) table(n *pg.RangeVar, mode engine.LockMode) *catalog.Table {
 		fail(pgerr.New(pgerr.WrongObjectType, "\"%s\" is not a table or view", n.Relname).At(n.Location))
 	}
 	b.use(table, mode)
+	b.env.Trace.Relation(n, table.ID)
 	return table
 }
 
@@ -103,22 +118,6 @@ func (b *binder) virtualScan(table *pgcatalog.Table, alias string) (plan.Node, *
 		src.columns = append(src.columns, column{name: f.Name, expr: b.newColumn(alias, f.Name, ofType(f.Type))})
 	}
 	return &plan.VirtualScan{Table: table, Alias: alias, Cols: colsOf(src.columns)}, src
-}
-
-func (b *binder) view(view *catalog.Table, alias string) (plan.Node, *source) {
-	if slices.Contains(b.views, view.ID) {
-		fail(pgerr.New(pgerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation \"%s\"", view.Name))
-	}
-	outerViews, outerPath := b.views, b.env.Path.Names
-	b.views, b.env.Path.Names = append(b.views, view.ID), outerPath
-	defer func() { b.views, b.env.Path.Names = outerViews, outerPath }()
-	defer withoutPosition()
-	r := b.knownOutputs(b.query(&scope{}, must(parser.Parse(view.Query))[0].Node.GetSelectStmt()))
-	for i, c := range view.Columns {
-		r.columns[i] = column{name: c.Name, expr: r.columns[i].expr, table: view.ID, id: c.ID}
-	}
-	r = b.stored(alias, r)
-	return r.node, &source{schema: b.env.Path.Object(view.Parent).Head().Name, columns: r.columns, locks: lockableRows(r.node)}
 }
 
 // withoutPosition, when deferred, keeps an error in stored SQL from pointing into the statement.

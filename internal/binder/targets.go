@@ -17,6 +17,7 @@ func (b *binder) targets(s *scope, list []*pg.Node) []column {
 	for _, node := range list {
 		target := node.GetResTarget()
 		items := b.expandItem(s, target.Val)
+		b.traceStar(s, node)
 		for _, c := range items {
 			if target.Name != "" && len(items) == 1 {
 				c.name = target.Name
@@ -36,6 +37,7 @@ func (b *binder) expandItem(s *scope, node *pg.Node) []column {
 		var columns []column
 		if isStar(ref.Fields) {
 			columns = slices.Clone(b.expandStar(s, ref))
+			b.traceUse(columns...)
 		} else {
 			columns = []column{b.columnRef(s, ref)}
 		}

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -18,12 +19,15 @@ func ResolveType(env Env, name *pg.TypeName) (t *types.Type, modifier int32, err
 }
 
 func (b *binder) resolveType(name *pg.TypeName) (*types.Type, int32) {
-	if name.PctType || name.Setof {
-		fail(pgerr.Unsupported("%%TYPE or SETOF in this place").At(name.Location))
+	if name.PctType {
+		return b.typeOfColumn(Names(name.Names), name.Location)
 	}
 	t := b.namedType(b.splitName(Names(name.Names), name.Location))
 	if t == nil {
 		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(Names(name.Names), ".")).At(name.Location))
+	}
+	if definer := catalog.TypeOf(t, types.NoModifier).Definer(); definer != 0 {
+		b.env.Trace.Name(&name.Names, definer)
 	}
 	modifier := resolveModifier(t, name)
 	if len(name.ArrayBounds) == 0 {
@@ -33,6 +37,19 @@ func (b *binder) resolveType(name *pg.TypeName) (*types.Type, int32) {
 		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s[]\" does not exist", t).At(name.Location))
 	}
 	return t.Array, modifier
+}
+
+// typeOfColumn resolves table.column%TYPE.
+func (b *binder) typeOfColumn(names []string, location int32) (*types.Type, int32) {
+	if len(names) < 2 {
+		fail(pgerr.New(pgerr.SyntaxError, "improper %%TYPE reference (too few dotted names): %s", names[0]).At(location))
+	}
+	table, ok := must(b.env.Path.Lookup(b.splitName(names[:len(names)-1], location))).(*catalog.Table)
+	if !ok || table.Find(names[len(names)-1]) < 0 {
+		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" of relation \"%s\" does not exist", names[len(names)-1], names[len(names)-2]).At(location))
+	}
+	c := table.Columns[table.Find(names[len(names)-1])]
+	return c.DataType(), c.Modifier
 }
 
 func (b *binder) namedType(schema, name string) *types.Type {

@@ -13,24 +13,24 @@ import (
 // A change is the part that UPDATE and DELETE share: the rows to change and the names around them.
 type change struct {
 	write       *plan.Write
-	old         *source
+	old         writable
 	before, end *scope // of the expressions that see the row before the change, and of RETURNING
 }
 
 func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, where *pg.Node) change {
 	s := newBlock(outer)
 	write, written := b.target(s, table)
-	old := b.own(s, b.tableSource(write.Table, written.name))
-	write.Old, write.Input = *old.row, b.scan(old)
+	old := b.writable(s, written.table, written.name)
+	write.Old, write.Input = *old.base.row, b.scan(old.base)
 	var from fromItem
 	if len(others) > 0 {
 		from = b.from(s, others)
 		write.Input = &plan.Join{Left: write.Input, Right: from.node}
 	}
-	c := change{write, old, s.seeing(joinSources([]*source{old}, from.sources)...), s.seeing(joinSources([]*source{written}, from.sources)...)}
-	write.Input = filtered(write.Input, b.condition(c.before.plain("WHERE"), where, "WHERE"))
+	c := change{write, old, s.seeing(joinSources([]*source{old.source}, from.sources)...), s.seeing(joinSources([]*source{written.source}, from.sources)...)}
+	write.Input = filtered(write.Input, both(old.shown(), b.condition(c.before.plain("WHERE"), where, "WHERE")))
 	// It is bound again because the planner may take the first one apart.
-	write.Recheck = b.condition(c.before.plain("WHERE"), where, "WHERE")
+	write.Recheck = both(old.shown(), b.condition(c.before.plain("WHERE"), where, "WHERE"))
 	return c
 }
 
@@ -48,13 +48,13 @@ func (b *binder) delete(outer *scope, n *pg.DeleteStmt) relation {
 }
 
 // updateAction binds the assignments of a SET to the row in old.
-func (b *binder) updateAction(s *scope, old *source, assignments []*pg.Node) plan.Action {
+func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) plan.Action {
 	s = s.plain("UPDATE")
-	table := old.row.Table
+	table := old.base.row.Table
 	values := make([]*plan.Expr, len(table.Columns))
 	for _, node := range assignments {
 		target := node.GetResTarget()
-		position := positionOf(table, target.Name, target.Location)
+		position := old.position(target.Name, target.Location)
 		c := table.Columns[position]
 		var e *plan.Expr
 		if multiple := target.Val.GetMultiAssignRef(); multiple != nil {
@@ -67,9 +67,9 @@ func (b *binder) updateAction(s *scope, old *source, assignments []*pg.Node) pla
 			fail(pgerr.New(pgerr.GeneratedAlways, "column \"%s\" can only be updated to DEFAULT", c.Name))
 		case len(target.Indirection) > 0:
 			if values[position] == nil {
-				values[position] = old.row.Ref(position)
+				values[position] = old.base.row.Ref(position)
 			}
-			e = b.withElement(s, values[position], target, e, c)
+			e = b.withPart(s, values[position], target.Indirection, e, c.Name)
 		case values[position] != nil:
 			fail(pgerr.New(pgerr.SyntaxError, "multiple assignments to same column \"%s\"", c.Name))
 		case e == nil:
@@ -108,28 +108,21 @@ func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
 	return scalarQuery(r.node, r.columns[n.Colno-1].expr)
 }
 
-// withElement binds SET column[i] = value.
-func (b *binder) withElement(s *scope, array *plan.Expr, target *pg.ResTarget, value *plan.Expr, c catalog.Column) *plan.Expr {
-	indices := leadingIndices(target.Indirection)
-	if value == nil || array.Type.Elem == nil || len(target.Indirection) != 1 || len(indices) != 1 || indices[0].IsSlice {
-		fail(pgerr.Unsupported("assigning to any part of a column but one element of an array").At(target.Location))
-	}
-	c.TypeOID = array.Type.Elem.OID
-	return plan.New(plan.SetElement, array.Type, array, b.index(s, indices[0].Uidx, 0), b.assign(value, c))
-}
-
 func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
 	s := newBlock(outer)
 	write, written := b.target(s, n.Relation)
-	old := b.own(s, b.tableSource(write.Table, written.name))
+	old := b.writable(s, written.table, written.name)
+	if written.table.IsView() {
+		fail(pgerr.Unsupported("MERGE into the view \"%s\"", written.table.Name))
+	}
 	from := b.fromItem(s, n.SourceRelation)
-	both := s.seeing(joinSources([]*source{old}, from.sources)...)
-	on := func() *plan.Expr { return b.condition(both.plain("JOIN conditions"), n.JoinCondition, "JOIN/ON") }
-	join := &plan.Join{Left: from.node, Right: b.scan(old), Conditions: on().Conjuncts()}
+	matched := s.seeing(joinSources([]*source{old.source}, from.sources)...)
+	on := func() *plan.Expr { return b.condition(matched.plain("JOIN conditions"), n.JoinCondition, "JOIN/ON") }
+	join := &plan.Join{Left: from.node, Right: b.scan(old.base), Conditions: on().Conjuncts()}
 	write.Input, write.Old, write.Recheck, write.Once = join, *old.row, on(), true
 	for _, node := range n.MergeWhenClauses {
 		when := node.GetMergeWhenClause()
-		actions, visible := &write.Matched, both
+		actions, visible := &write.Matched, matched
 		if !when.Matched {
 			actions, visible, join.Kind = &write.Unmatched, s.seeing(from.sources...), plan.Left
 		}
@@ -144,7 +137,7 @@ func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
 		case pg.CmdType_CMD_DELETE:
 			action.Kind = plan.DoDelete
 		case pg.CmdType_CMD_INSERT:
-			in := newInsertion(write.Table, when.TargetList, when.Override)
+			in := newInsertion(written, when.TargetList, when.Override)
 			action = b.insertAction(in, b.assignRow(in, b.valueRow(visible.plain("VALUES"), when.Values)))
 		}
 		action.Condition = condition

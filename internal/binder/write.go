@@ -16,16 +16,22 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// target starts the Write of a table, and returns the source by which RETURNING sees the written rows.
-func (b *binder) target(s *scope, n *pg.RangeVar) (*plan.Write, *source) {
+// written looks up the table or view that a statement writes.
+func (b *binder) written(n *pg.RangeVar) *catalog.Table {
 	if pgcatalog.Find(n.Schemaname, n.Relname) != nil {
 		fail(pgerr.Unsupported("changing the system catalog \"%s\"", n.Relname).At(n.Location))
 	}
 	table := b.table(n, engine.RowExclusive)
-	if table.IsView() {
-		fail(pgerr.Unsupported("writing through the view \"%s\"", table.Name).At(n.Location))
+	if table.IsMaterialized() && !b.env.Refreshes {
+		fail(pgerr.New(pgerr.WrongObjectType, "cannot change materialized view \"%s\"", table.Name))
 	}
-	src := b.own(s, b.tableSource(table, cmp.Or(n.Alias.GetAliasname(), n.Relname)))
+	return table
+}
+
+// target starts the Write of a table, and returns the row by which RETURNING sees what is written.
+func (b *binder) target(s *scope, n *pg.RangeVar) (*plan.Write, writable) {
+	written := b.writable(s, b.written(n), cmp.Or(n.Alias.GetAliasname(), n.Relname))
+	src, table := written.base, written.base.row.Table
 	target := plan.Target{TableRow: *src.row, Generated: make([]*plan.Expr, len(table.Columns))}
 	for i, c := range table.Columns {
 		if c.Generated == catalog.Stored {
@@ -37,7 +43,7 @@ func (b *binder) target(s *scope, n *pg.RangeVar) (*plan.Write, *source) {
 		target.Checks = append(target.Checks, plan.Check{Name: check.Name, Condition: condition})
 	}
 	slices.SortFunc(target.Checks, func(a, b plan.Check) int { return cmp.Compare(a.Name, b.Name) })
-	return &plan.Write{Target: target}, src
+	return &plan.Write{Target: target}, written
 }
 
 // returning finishes a write. Its expressions see the written row and the statement's other sources.
@@ -63,10 +69,36 @@ func (b *binder) value(s *scope, node *pg.Node) *plan.Expr {
 	return b.expr(s, node)
 }
 
-func positionOf(table *catalog.Table, name string, location int32) int {
-	position := table.Find(name)
-	if position < 0 {
-		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" of relation \"%s\" does not exist", name, table.Name).At(location))
+// BindAssignment returns the plan of PL/pgSQL's variable[...] := value, whose output is the whole new variable.
+func BindAssignment(env Env, target *pg.A_Indirection, value *pg.Node) (*plan.Statement, error) {
+	return run(env, func(b *binder) relation {
+		b.statement.Command = "SELECT"
+		s := newBlock(nil).plain("an assignment")
+		whole := b.expr(s, target.Arg)
+		e := b.withPart(s, whole, target.Indirection, b.expr(s, value), ColumnName(target.Arg))
+		return relation{node: plan.OneRow(), columns: []column{{expr: e}}}
+	})
+}
+
+// withPart returns whole, an array or a jsonb, with the part that some subscripts lead to replaced.
+func (b *binder) withPart(s *scope, whole *plan.Expr, steps []*pg.Node, value *plan.Expr, name string) *plan.Expr {
+	indices := leadingIndices(steps)
+	switch {
+	case value == nil:
+		fail(pgerr.New(pgerr.FeatureNotSupported, "cannot set an array element to DEFAULT"))
+	case len(indices) < len(steps):
+		fail(pgerr.Unsupported("assigning to a field of \"%s\"", name))
 	}
-	return position
+	part := b.subscript(s, whole, indices)
+	e := plan.New(plan.SetElement, whole.Type, whole, b.assign(value, catalog.Column{Name: name, Type: catalog.TypeOf(part.Type, whole.Modifier)}))
+	if whole.Type != types.JSONB.Type {
+		if e.Args = append(e.Args, part.Args[1:]...); part.Op == plan.Slice {
+			e.N = plan.SetsSlice
+		}
+		return e
+	}
+	for _, index := range indices {
+		e.Args = append(e.Args, b.operator("->", -1, ofType(whole.Type), b.known(b.expr(s, index.Uidx))).Args[1])
+	}
+	return e
 }

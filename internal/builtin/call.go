@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -52,4 +53,12 @@ func Cached[T any](c *Call, key string, build func() (T, error)) (T, error) {
 // ErrNoOrder returns the error for comparing values, or arrays of values, of a type without equality.
 func ErrNoOrder(t *types.Type) error {
 	return pgerr.New(pgerr.UndefinedFunction, "could not identify an equality operator for type %s", cmp.Or(t.Elem, t))
+}
+
+// Run calls a user's function, and returns its results: at most one, unless it returns a set.
+func (c *Call) Run(f *catalog.Function, args types.Row) ([]types.Value, error) {
+	if c.Session == nil {
+		return nil, pgerr.Unsupported("calling %s outside a session", f.Name)
+	}
+	return c.Session.Call(f, c, args)
 }

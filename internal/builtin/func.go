@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -20,6 +21,8 @@ type Func struct {
 	// Variadic lets the last argument repeat, once or more. Each repeat is
 	// passed as an argument of its own, with the type of the last of Args.
 	Variadic bool
+	// Defined is set for a user's function, which is in no registry. Its Defaults are SQL expressions.
+	Defined *catalog.Function
 
 	Impl
 }

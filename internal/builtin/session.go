@@ -1,8 +1,13 @@
 package builtin
 
 import (
+	"time"
+
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A Session is the part of a connection that system functions and the catalogs reach.
@@ -22,8 +27,34 @@ type Session interface {
 	// CurrentValue returns what a sequence last gave this session. ID 0 means whichever was used last.
 	CurrentValue(sequence catalog.ID) (int64, error)
 
+	// LastValue returns a sequence's last value, or its next one if called is false.
+	LastValue(sequence *catalog.Sequence) (value int64, called bool)
+
+	// Call runs a user's function for a call site. See [Call.Run].
+	Call(f *catalog.Function, site *Call, args types.Row) ([]types.Value, error)
+	// Notify sends a notification when the transaction commits.
+	Notify(channel, payload string) error
+
+	// Lock takes an advisory lock, for the session or else for the transaction.
+	Lock(lock engine.AdvisoryLock, forSession bool, wait engine.Wait) (bool, error)
+	// Unlock undoes one Lock for the session, and UnlockAll every one.
+	Unlock(lock engine.AdvisoryLock) bool
+	UnlockAll()
+
 	// CheckIndex compares an index with its table.
 	CheckIndex(index catalog.ID) error
+	// IndexInfo locks the table of a cubegraph index, and returns the index with its sizes.
+	IndexInfo(index catalog.ID) (*catalog.Index, cubegraph.Info, error)
+	// IndexCubes returns one layer of an index that IndexInfo gave.
+	IndexCubes(index *catalog.Index, layer int) []cubegraph.Cube
+	// MeasureRecall runs a query that changes nothing twice on one snapshot: as it is, and exactly.
+	MeasureRecall(query string) (Recall, error)
+}
+
+// A Recall compares the answer to a query with the exact one.
+type Recall struct {
+	Rows, Found     int // in the exact answer, and in both
+	Time, ExactTime time.Duration
 }
 
 // An Identity says whose session it is.

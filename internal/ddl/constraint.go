@@ -11,8 +11,8 @@ import (
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/trigger"
 	"github.com/cgsql/cgsql/internal/types"
-	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // A constraint is one of a table's, or one that was written beside a column.
@@ -21,45 +21,115 @@ type constraint struct {
 	column string
 }
 
-// constrain applies constraints to a new table, and puts it and its indexes in the catalog.
-func (c *Context) constrain(table *catalog.Table, constraints []constraint) error {
-	var keys []constraint
-	for _, k := range constraints {
-		if k.Deferrable || k.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRABLE || k.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRED {
-			return pgerr.Unsupported("a deferrable constraint").At(k.Location)
-		}
-		if err := c.applyToTable(table, k); err != nil {
-			return err
-		}
-		switch {
-		case k.Contype == pg.ConstrType_CONSTR_UNIQUE:
-			keys = append(keys, k)
-		case k.Contype != pg.ConstrType_CONSTR_PRIMARY:
-		case len(keys) > 0 && keys[0].Contype == k.Contype:
-			return pgerr.New(pgerr.InvalidTableDefinition, "multiple primary keys for table \"%s\" are not allowed", table.Name).At(k.Location)
-		default:
-			keys = slices.Insert(keys, 0, k)
-		}
-	}
-	c.Txn.Put(table)
-	for i, k := range keys {
-		repeated := slices.ContainsFunc(keys[:i], func(other constraint) bool { return slices.Equal(other.columns(), k.columns()) })
-		if repeated && k.Conname == "" && !k.NullsNotDistinct {
+// constraintsOf returns a column's constraints. The grammar gives DEFERRABLE and its kin as constraints of their own.
+func constraintsOf(def *pg.ColumnDef) (list []constraint, _ error) {
+	for _, node := range def.Constraints {
+		k := node.GetConstraint()
+		if k.Contype < pg.ConstrType_CONSTR_ATTR_DEFERRABLE {
+			list = append(list, constraint{clone(k), def.Colname})
 			continue
 		}
-		if err := c.addKey(table, k); err != nil {
+		if len(list) == 0 || keyOrder[list[len(list)-1].Contype] == 0 {
+			return nil, pgerr.New(pgerr.SyntaxError, "misplaced DEFERRABLE or INITIALLY clause").At(k.Location)
+		}
+		last := list[len(list)-1]
+		last.Deferrable = last.Deferrable || k.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRABLE
+		last.Initdeferred = last.Initdeferred || k.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRED
+	}
+	return list, nil
+}
+
+// applyAll makes the changes to a copy of a table that constraints ask for. addKeys does the rest.
+func (c *Context) applyAll(table *catalog.Table, constraints []constraint) error {
+	for _, k := range constraints {
+		if err := c.applyToTable(table, k); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// keyOrder gives the order in which the constraints that are objects of their own are made.
+var keyOrder = map[pg.ConstrType]int{pg.ConstrType_CONSTR_PRIMARY: 1, pg.ConstrType_CONSTR_UNIQUE: 2, pg.ConstrType_CONSTR_FOREIGN: 3}
+
+// addKeys makes the primary, unique and foreign keys among the constraints of a table that is in the catalog.
+func (c *Context) addKeys(table *catalog.Table, constraints []constraint, hasRows bool) (err error) {
+	keys := slices.DeleteFunc(slices.Clone(constraints), func(k constraint) bool { return keyOrder[k.Contype] == 0 })
+	slices.SortStableFunc(keys, func(a, b constraint) int { return keyOrder[a.Contype] - keyOrder[b.Contype] })
+	for i, k := range keys {
+		repeated := slices.ContainsFunc(keys[:i], func(other constraint) bool { return slices.Equal(other.columns(), k.columns()) })
+		switch {
+		case k.Contype == pg.ConstrType_CONSTR_FOREIGN:
+			err = c.addForeignKey(table, k, hasRows)
+		case k.Contype == pg.ConstrType_CONSTR_PRIMARY && c.primaryKey(table) != nil:
+			err = errTwoPrimaryKeys(table).At(k.Location)
+		case !repeated || k.Conname != "" || k.NullsNotDistinct:
+			err = c.addKey(table, k)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Context) primaryKey(table *catalog.Table) *catalog.Index {
+	for index := range c.Txn.Catalog().Indexes(table.ID) {
+		if index.Constraint == catalog.PrimaryKey {
+			return index
+		}
+	}
+	return nil
+}
+
+func errTwoPrimaryKeys(table *catalog.Table) *pgerr.Error {
+	return pgerr.New(pgerr.InvalidTableDefinition, "multiple primary keys for table \"%s\" are not allowed", table.Name)
+}
+
+// findConstraint returns a copy of the index or foreign key that is a table's
+// constraint with a name. For a check it returns table itself, and the check within it.
+func findConstraint(schema *catalog.Snapshot, table *catalog.Table, name string) (catalog.Object, *catalog.Check) {
+	if i := slices.IndexFunc(table.Checks, func(check catalog.Check) bool { return check.Name == name }); i >= 0 {
+		return table, &table.Checks[i]
+	}
+	if index := named(schema.Indexes(table.ID), name); index != nil && index.Constraint != "" {
+		return catalog.Copy(index), nil
+	}
+	if key := named(schema.ForeignKeys(table.ID), name); key != nil {
+		return catalog.Copy(key), nil
+	}
+	return nil, nil
+}
+
+func (c *Context) hasConstraint(table *catalog.Table, name string) bool {
+	object, _ := findConstraint(c.Txn.Catalog(), table, name)
+	return object != nil
+}
+
+// constraintName checks the name given to a constraint, or makes one up.
+func (c *Context) constraintName(table *catalog.Table, given string, columns []string, label string) (string, error) {
+	if c.hasConstraint(table, given) {
+		return "", errDuplicateConstraint(table, given)
+	}
+	return cmp.Or(given, freeName(table.Name, columns, label, func(name string) bool { return c.hasConstraint(table, name) })), nil
+}
+
+func errDuplicateConstraint(table *catalog.Table, name string) error {
+	return pgerr.New(pgerr.DuplicateObject, "constraint \"%s\" for relation \"%s\" already exists", name, table.Name)
+}
+
+func errNoConstraint(table *catalog.Table, name string) *pgerr.Error {
+	return pgerr.New(pgerr.UndefinedObject, "constraint \"%s\" of relation \"%s\" does not exist", name, table.Name)
+}
+
 func (k constraint) columns() []string {
-	if len(k.Keys) == 0 {
+	if k.column != "" {
 		return []string{k.column}
 	}
-	return binder.Names(k.Keys)
+	return binder.Names(slices.Concat(k.Keys, k.FkAttrs))
 }
+
+var identities = map[string]catalog.Generation{"a": catalog.IdentityAlways, "d": catalog.IdentityByDefault}
 
 // applyToTable makes the changes to the table itself that a constraint asks for.
 func (c *Context) applyToTable(table *catalog.Table, k constraint) error {
@@ -74,8 +144,6 @@ func (c *Context) applyToTable(table *catalog.Table, k constraint) error {
 		return c.setDefault(table, &table.Columns[table.Find(k.column)], k)
 	case pg.ConstrType_CONSTR_CHECK:
 		return c.addCheck(table, k)
-	case pg.ConstrType_CONSTR_FOREIGN:
-		return pgerr.Unsupported("a foreign key").At(k.Location)
 	case pg.ConstrType_CONSTR_EXCLUSION:
 		return pgerr.Unsupported("an exclusion constraint").At(k.Location)
 	}
@@ -88,9 +156,12 @@ func (c *Context) setDefault(table *catalog.Table, column *catalog.Column, k con
 	}
 	switch k.Contype {
 	case pg.ConstrType_CONSTR_IDENTITY:
-		column.Generated = map[string]catalog.Generation{"a": catalog.IdentityAlways, "d": catalog.IdentityByDefault}[k.GeneratedWhen]
-		return c.giveSequence(table, column, k.Options)
+		column.Generated = identities[k.GeneratedWhen]
+		return c.giveSequence(table, column, catalog.Sequence{}, k.Options)
 	case pg.ConstrType_CONSTR_DEFAULT:
+		if k.RawExpr.GetAConst().GetIsnull() {
+			return nil
+		}
 		column.Default, _, err = c.storedExpr(nil, binder.Scalar{Node: k.RawExpr, Place: "DEFAULT expressions", Into: column})
 		return err
 	}
@@ -110,18 +181,6 @@ func (c *Context) setDefault(table *catalog.Table, column *catalog.Column, k con
 	return nil
 }
 
-// storedExpr checks an expression of a table's definition, and returns the text to store and its bound form.
-func (c *Context) storedExpr(table *catalog.Table, scalar binder.Scalar) (string, *plan.Expr, error) {
-	env := c.Binder()
-	env.Params = nil
-	statement, err := binder.BindScalars(env, table, scalar)
-	if err != nil {
-		return "", nil, err
-	}
-	text, err := parser.DeparseExpr(scalar.Node)
-	return text, statement.Outputs[0], err
-}
-
 // columnsRead returns the columns that an expression from storedExpr reads.
 func columnsRead(table *catalog.Table, e *plan.Expr) (columns []catalog.Column) {
 	for col := range plan.Reads(e).All() {
@@ -134,7 +193,7 @@ func columnsRead(table *catalog.Table, e *plan.Expr) (columns []catalog.Column) 
 
 func isImmutable(e *plan.Expr) bool {
 	dependsOnSettings := func(t *types.Type) bool {
-		return t.Elem != nil || t.Category == types.DateTimeCategory || t.Category == types.TimespanCategory
+		return t.Elem != nil || t.Category == types.EnumCategory || t.Category == types.DateTimeCategory || t.Category == types.TimespanCategory
 	}
 	return !e.Any(func(part *plan.Expr) bool {
 		return part.Func != nil && part.Func.Volatility != builtin.Immutable ||
@@ -151,23 +210,25 @@ func (c *Context) addCheck(table *catalog.Table, k constraint) error {
 	if err != nil {
 		return err
 	}
-	isTaken := func(name string) bool {
-		return slices.ContainsFunc(table.Checks, func(check catalog.Check) bool { return check.Name == name })
-	}
-	if isTaken(k.Conname) {
-		return pgerr.New(pgerr.DuplicateObject, "check constraint \"%s\" already exists", k.Conname)
-	}
 	var about []string
 	if read := columnsRead(table, e); len(read) == 1 {
 		about = []string{read[0].Name}
 	}
-	table.Checks = append(table.Checks, catalog.Check{Name: cmp.Or(k.Conname, freeName(table.Name, about, "check", isTaken)), Expr: text})
-	return nil
+	name, err := c.constraintName(table, k.Conname, about, "check")
+	isNew := c.Txn.Catalog().Table(table.ID) == nil
+	table.Checks = append(table.Checks, catalog.Check{ID: c.Txn.NewID(), Name: name, Expr: text, NotValid: k.SkipValidation && !isNew})
+	return err
 }
 
 // addKey makes the index of a primary key or a unique constraint.
 func (c *Context) addKey(table *catalog.Table, k constraint) error {
 	index := &catalog.Index{Method: catalog.Ordered, Unique: true, NullsNotDistinct: k.NullsNotDistinct, Constraint: catalog.UniqueKey}
+	if index.Deferral = deferralOf(k.Constraint); index.Deferral != "" && k.NullsNotDistinct {
+		return pgerr.Unsupported("a deferrable constraint with NULLS NOT DISTINCT").At(k.Location)
+	}
+	if object, _ := findConstraint(c.Txn.Catalog(), table, k.Conname); object != nil && kindOf(object) != "index" {
+		return errDuplicateConstraint(table, k.Conname)
+	}
 	name := c.relationName(table, k.columns(), "key")
 	if k.Contype == pg.ConstrType_CONSTR_PRIMARY {
 		index.Constraint, name = catalog.PrimaryKey, c.relationName(table, nil, "pkey")
@@ -185,5 +246,8 @@ func (c *Context) addKey(table *catalog.Table, k constraint) error {
 	if err := checkStorageHints(k.Options, "", k.Indexspace); err != nil {
 		return err
 	}
-	return c.addIndex(table, index, cmp.Or(k.Conname, name), false)
+	if err := c.addIndex(table, index, cmp.Or(k.Conname, name), false); err != nil || index.Deferral == "" {
+		return err
+	}
+	return trigger.ValidateUnique(c.Host, index)
 }

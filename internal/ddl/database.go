@@ -1,6 +1,8 @@
 package ddl
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -40,6 +42,7 @@ func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
 	database := &catalog.Database{Header: catalog.Header{ID: c.Txn.NewID(), Name: n.Dbname}}
 	c.Txn.Put(database)
 	c.Txn.Put(&catalog.Schema{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database.ID, Name: "public"}})
+	c.Txn.Put(catalog.PLpgSQLExtension(c.Txn.NewID(), database.ID))
 	return nil
 }
 
@@ -60,7 +63,7 @@ func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
 	if err := c.awaitDeparture(database, len(n.Options) > 0); err != nil {
 		return err
 	}
-	return c.drop([]catalog.Object{database}, true)
+	return c.dropQuietly(database.ID)
 }
 
 // awaitDeparture gives the sessions of a database a moment to end: a client may have closed its connection just now.
@@ -81,11 +84,11 @@ func (c *Context) awaitDeparture(database *catalog.Database, force bool) error {
 }
 
 func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
-	switch {
-	case n.Authrole != nil || len(n.SchemaElts) > 0:
-		return pgerr.Unsupported("CREATE SCHEMA with an owner or with elements")
-	case strings.HasPrefix(n.Schemaname, "pg_") || n.Schemaname == "information_schema":
-		return pgerr.New(pgerr.ReservedName, "unacceptable schema name \"%s\"", n.Schemaname).WithDetail("It is reserved for a system schema.")
+	if n.Schemaname == "" || len(n.SchemaElts) > 0 {
+		return pgerr.Unsupported("CREATE SCHEMA without a name or with elements")
+	}
+	if err := cmp.Or(c.checkOwner(n.Authrole), checkSchemaName(n.Schemaname)); err != nil {
+		return err
 	}
 	database := c.path().DatabaseID
 	if err := c.Txn.LockName(c.Context, database, n.Schemaname); err != nil {
@@ -98,17 +101,24 @@ func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
 	return nil
 }
 
+func checkSchemaName(name string) error {
+	if strings.HasPrefix(name, "pg_") || name == "information_schema" {
+		return pgerr.New(pgerr.ReservedName, "unacceptable schema name \"%s\"", name).WithDetail("It is reserved for a system schema.")
+	}
+	return nil
+}
+
 // extensions gives the version of each extension whose SQL is built in.
-var extensions = map[string]string{"vector": "0.8.0", "postgis": "3.5.2"}
+var extensions = map[string]string{"vector": "0.8.0", "postgis": "3.5.2", "uuid-ossp": "1.1", "pgcrypto": "1.3", "plpgsql": "1.0"}
 
 func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
 	version, ok := extensions[n.Extname]
 	if !ok {
-		return pgerr.Unsupported("the extension \"%s\"", n.Extname)
+		return pgerr.Unsupported("the extension \"%s\"", n.Extname).WithHint("The extensions are %s.", strings.Join(slices.Sorted(maps.Keys(extensions)), ", "))
 	}
 	for _, node := range n.Options {
 		switch option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); {
-		case option.Defname == "schema" && value != "public", option.Defname == "new_version" && value != version:
+		case option.Defname == "schema" && value != "public" && n.Extname != string(catalog.PLpgSQL), option.Defname == "new_version" && value != version:
 			return pgerr.Unsupported("the extension \"%s\" anywhere but in schema public, at version %s,", n.Extname, version).At(option.Location)
 		}
 	}

@@ -2,9 +2,10 @@
 //
 // Each locks what it changes, then puts changed copies of catalog objects into
 // its transaction, so it commits or rolls back with the rest of it. Expressions
-// are checked by the binder, and stored as text.
+// and queries are checked by the binder, and stored as text.
 //
-// Start at Run.
+// Start at Run. stored.go keeps those texts right when names change, depend.go
+// knows what needs what, and alter.go lists the actions of ALTER TABLE.
 package ddl
 
 import (
@@ -12,12 +13,14 @@ import (
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/internal/stats"
 )
 
@@ -30,14 +33,18 @@ type Context struct {
 	InBlock  bool // other statements share the transaction
 	ReadOnly bool
 
-	// Binder returns the session's view of names, with the changes made so far.
-	Binder func() binder.Env
-	// Write runs an INSERT, and returns how many rows it wrote.
-	Write func(statement *pg.Node) (int64, error)
+	Host routine.Host
+	// Params and Variables are for the query of CREATE TABLE AS.
+	Params    routine.Params
+	Variables binder.Variables
 	// SessionsIn counts the sessions connected to a database.
 	SessionsIn func(database catalog.ID) int
-	// InUse reports whether one of the session's own cursors reads a table.
+	// InUse reports whether one of the session's own cursors or running statements uses a table.
 	InUse func(table catalog.ID) bool
+
+	concurrent bool // the statement builds its indexes while writers go on
+
+	isQuiet bool // a cascade gives no notice
 }
 
 // Run runs a statement and returns its command tag.
@@ -66,7 +73,7 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 	case *pg.Node_CreateStmt:
 		return command("CREATE TABLE", c.createTable, n.CreateStmt)
 	case *pg.Node_CreateTableAsStmt:
-		return "CREATE TABLE AS", func() (string, error) { return c.createTableAs(n.CreateTableAsStmt) }
+		return createAsTag(n.CreateTableAsStmt), func() (string, error) { return c.createTableAs(n.CreateTableAsStmt) }
 	case *pg.Node_SelectStmt:
 		return "SELECT INTO", func() (string, error) { return c.selectInto(n.SelectStmt) }
 	case *pg.Node_ViewStmt:
@@ -83,6 +90,37 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 		return command("REINDEX", c.reindex, n.ReindexStmt)
 	case *pg.Node_VacuumStmt:
 		return command(map[bool]string{true: "VACUUM", false: "ANALYZE"}[n.VacuumStmt.IsVacuumcmd], c.vacuum, n.VacuumStmt)
+	case *pg.Node_CreateEnumStmt:
+		return command("CREATE TYPE", c.createEnum, n.CreateEnumStmt)
+	case *pg.Node_CreateFunctionStmt:
+		return command("CREATE FUNCTION", c.createFunction, n.CreateFunctionStmt)
+	case *pg.Node_CreateTrigStmt:
+		return command("CREATE TRIGGER", c.createTrigger, n.CreateTrigStmt)
+	}
+	return c.dispatchChange(node)
+}
+
+// dispatchChange is dispatch for the statements that change an object that exists.
+func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag string, err error)) {
+	switch n := node.Node.(type) {
+	case *pg.Node_AlterTableStmt:
+		return command("ALTER "+objectWord(n.AlterTableStmt.Objtype), c.alterTable, n.AlterTableStmt)
+	case *pg.Node_AlterSeqStmt:
+		return command("ALTER SEQUENCE", c.alterSequence, n.AlterSeqStmt)
+	case *pg.Node_AlterEnumStmt:
+		return command("ALTER TYPE", c.alterEnum, n.AlterEnumStmt)
+	case *pg.Node_AlterFunctionStmt:
+		return command("ALTER FUNCTION", c.alterFunction, n.AlterFunctionStmt)
+	case *pg.Node_RenameStmt:
+		return command(renameTag(n.RenameStmt), c.rename, n.RenameStmt)
+	case *pg.Node_AlterObjectSchemaStmt:
+		return command("ALTER "+objectWord(n.AlterObjectSchemaStmt.ObjectType), c.setSchema, n.AlterObjectSchemaStmt)
+	case *pg.Node_AlterOwnerStmt:
+		return command("ALTER "+objectWord(n.AlterOwnerStmt.ObjectType), c.setOwner, n.AlterOwnerStmt)
+	case *pg.Node_CommentStmt:
+		return command("COMMENT", c.comment, n.CommentStmt)
+	case *pg.Node_RefreshMatViewStmt:
+		return command("REFRESH MATERIALIZED VIEW", c.refresh, n.RefreshMatViewStmt)
 	}
 	return "", nil
 }
@@ -91,11 +129,15 @@ func command[N any](tag string, run func(N) error, node N) (string, func() (stri
 	return tag, func() (string, error) { return tag, run(node) }
 }
 
-func objectWord(t pg.ObjectType) string {
-	return strings.ReplaceAll(strings.TrimPrefix(t.String(), "OBJECT_"), "_", " ")
-}
+// Binder returns the session's view of names, with the changes made so far.
+func (c *Context) Binder() binder.Env { return c.Host.Names() }
 
-func (c *Context) path() catalog.Path { return c.Binder().Path }
+func (c *Context) path() catalog.Path {
+	if c.Host == nil {
+		return catalog.Path{Snapshot: c.Txn.Catalog()}
+	}
+	return c.Binder().Path
+}
 
 // alone refuses a statement that shares its transaction.
 func (c *Context) alone(statement string) error {
@@ -111,7 +153,7 @@ func (c *Context) skipOr(skip bool, err *pgerr.Error) error {
 		return err
 	}
 	notice := pgerr.New(err.Code, "%s, skipping", err.Message)
-	if strings.Contains(err.Message, "does not exist") {
+	if !strings.Contains(err.Message, "already exists") {
 		notice.Code = pgerr.SuccessfulCompletion
 	}
 	c.Session.Notice(notice)
@@ -121,3 +163,6 @@ func (c *Context) skipOr(skip bool, err *pgerr.Error) error {
 func (c *Context) notice(format string, args ...any) {
 	c.Session.Notice(pgerr.New(pgerr.SuccessfulCompletion, "%s", fmt.Sprintf(format, args...)))
 }
+
+// clone copies a part of a statement before it is changed, since a prepared statement may run again.
+func clone[M proto.Message](node M) M { return proto.Clone(node).(M) }

@@ -17,12 +17,11 @@ import (
 const maxIndexKeys = 32
 
 func (c *Context) createIndex(n *pg.IndexStmt) error {
-	if n.Concurrent {
-		if err := c.alone("CREATE INDEX CONCURRENTLY"); err != nil {
-			return err
-		}
+	mode, err := c.buildLock("CREATE INDEX", n.Concurrent, engine.Share)
+	if err != nil {
+		return err
 	}
-	table, err := c.lockStored(n.Relation, engine.Share)
+	table, err := c.lockStored(n.Relation, mode)
 	if err != nil {
 		return err
 	}
@@ -48,12 +47,23 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 	return c.addIndex(table, index, name, n.IfNotExists)
 }
 
+// buildLock notes whether a command builds CONCURRENTLY, and returns the lock that it starts with.
+func (c *Context) buildLock(command string, concurrent bool, usual engine.LockMode) (engine.LockMode, error) {
+	if c.concurrent = concurrent; concurrent {
+		return engine.ShareUpdateExclusive, c.alone(command + " CONCURRENTLY")
+	}
+	return usual, nil
+}
+
 // addIndex names an index, puts it in the catalog and fills it.
 func (c *Context) addIndex(table *catalog.Table, index *catalog.Index, name string, ifNotExists bool) (err error) {
 	if index.Header, err = c.claim(table.Parent, name, ifNotExists); index.ID == 0 {
 		return err
 	}
 	index.Table = table.ID
+	if err := c.checkDetached(index); err != nil {
+		return err
+	}
 	return c.rebuild(index)
 }
 
@@ -61,7 +71,12 @@ func (c *Context) addIndex(table *catalog.Table, index *catalog.Index, name stri
 func (c *Context) rebuild(index *catalog.Index) error {
 	fresh := *index
 	fresh.Storage = c.Txn.NewID()
-	c.Txn.Put(&fresh)
+	if err := c.put(&fresh); err != nil {
+		return err
+	}
+	if c.concurrent {
+		return c.Txn.BuildIndexConcurrently(c.Context, &fresh)
+	}
 	return c.Txn.BuildIndex(c.Context, &fresh)
 }
 
@@ -119,7 +134,7 @@ func (c *Context) key(table *catalog.Table, element *pg.IndexElem) (catalog.Key,
 	case e.Op == plan.Column && len(columnsRead(table, e)) == 1:
 		return c.key(table, &pg.IndexElem{Name: columnsRead(table, e)[0].Name})
 	}
-	return catalog.Key{Expr: text, Type: catalog.Type{TypeOID: e.Type.OID, Modifier: e.Modifier}}, nil
+	return catalog.Key{Expr: text, Type: catalog.TypeOf(e.Type, e.Modifier)}, nil
 }
 
 func operatorClass(element *pg.IndexElem) string {

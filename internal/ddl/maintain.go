@@ -11,33 +11,57 @@ import (
 )
 
 func (c *Context) truncate(n *pg.TruncateStmt) error {
+	var tables []catalog.ID
 	for _, name := range n.Relations {
-		table, err := c.lockStored(name.GetRangeVar(), engine.AccessExclusive)
-		if err == nil {
-			err = c.lockForRemoval(table)
-		}
+		table, err := c.lockTable(name.GetRangeVar(), engine.AccessExclusive)
 		if err != nil {
 			return err
 		}
-		emptied := *table
-		emptied.Storage = c.Txn.NewID()
-		c.Txn.Put(&emptied)
-		if err := c.rebuildAll(table); err != nil {
+		tables = append(tables, table.ID)
+	}
+	for i := 0; i < len(tables); i++ {
+		if err := c.lockForRemoval(c.Txn.Catalog().Table(tables[i])); err != nil {
 			return err
 		}
-		if n.RestartSeqs {
-			if err := c.restartSequences(table); err != nil {
-				return err
+		schema := c.Txn.Catalog()
+		for key := range schema.Referrers(tables[i]) {
+			if slices.Contains(tables, key.Parent) {
+				continue
 			}
+			from, to := schema.Table(key.Parent).Name, schema.Table(key.Target).Name
+			if !cascades(n.Behavior) {
+				return pgerr.New(pgerr.FeatureNotSupported, "cannot truncate a table referenced in a foreign key constraint").
+					WithDetail("Table \"%s\" references \"%s\".", from, to).WithHint("Truncate table \"%s\" at the same time, or use TRUNCATE ... CASCADE.", from)
+			}
+			c.notice("truncate cascades to table \"%s\"", from)
+			tables = append(tables, key.Parent)
+		}
+	}
+	for _, id := range tables {
+		table := c.Txn.Catalog().Table(id)
+		err := c.empty(table)
+		if err == nil && n.RestartSeqs {
+			err = c.restartSequences(table)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
+// empty gives a table and its indexes new storage.
+func (c *Context) empty(table *catalog.Table) error {
+	table = catalog.Copy(table)
+	table.Storage = c.Txn.NewID()
+	c.Txn.Put(table)
+	return c.rebuildAll(table)
+}
+
 func (c *Context) restartSequences(table *catalog.Table) error {
 	for object := range c.Txn.Catalog().Relations(table.Parent) {
 		if s, ok := object.(*catalog.Sequence); ok && s.OwnerTable == table.ID {
-			if err := c.Txn.SetValue(s, s.Start, false); err != nil {
+			if err := c.restart(s, s.Start); err != nil {
 				return err
 			}
 		}
@@ -55,15 +79,20 @@ func (c *Context) rebuildAll(table *catalog.Table) error {
 }
 
 func (c *Context) reindex(n *pg.ReindexStmt) error {
+	concurrent := slices.ContainsFunc(n.Params, func(option *pg.Node) bool { return option.GetDefElem().Defname == "concurrently" })
+	mode, err := c.buildLock("REINDEX", concurrent, engine.ShareRowExclusive)
+	if err != nil {
+		return err
+	}
 	switch n.Kind {
 	case pg.ReindexObjectType_REINDEX_OBJECT_TABLE:
-		table, err := c.lockStored(n.Relation, engine.ShareRowExclusive)
+		table, err := c.lockStored(n.Relation, mode)
 		if err != nil {
 			return err
 		}
 		return c.rebuildAll(table)
 	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
-		if _, err := c.lockRelation(n.Relation, engine.ShareRowExclusive, engine.Block); err != nil {
+		if _, err := c.lockRelation(n.Relation, mode, engine.Block); err != nil {
 			return err
 		}
 		object, err := c.path().Lookup(n.Relation.Schemaname, n.Relation.Relname)
@@ -110,7 +139,7 @@ func (c *Context) allTables() (names []*pg.RangeVar) {
 	path := c.path()
 	for _, schema := range slices.Collect(path.Schemas(path.DatabaseID)) {
 		for relation := range path.Relations(schema.ID) {
-			if kindOf(relation) == "table" {
+			if table, ok := relation.(*catalog.Table); ok && !table.IsView() && (!schema.Temporary || schema.Name == path.Temp) {
 				names = append(names, &pg.RangeVar{Schemaname: schema.Name, Relname: relation.Head().Name})
 			}
 		}

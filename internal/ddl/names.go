@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -22,11 +23,7 @@ func (c *Context) lock(find func() catalog.Object, mode engine.LockMode, wait en
 			return object, nil
 		}
 		locked = object.Head().ID
-		target := locked
-		if index, ok := object.(*catalog.Index); ok {
-			target = index.Table // statements lock a table for all of its indexes
-		}
-		if err := c.Txn.LockTable(c.Context, target, mode, wait); err != nil {
+		if err := c.Txn.LockTable(c.Context, lockTarget(object), mode, wait); err != nil {
 			return nil, err
 		}
 	}
@@ -59,6 +56,15 @@ func (c *Context) lockStored(name *pg.RangeVar, mode engine.LockMode) (*catalog.
 	return table, err
 }
 
+// lockTable is lockStored for a statement that materialized views do not take either.
+func (c *Context) lockTable(name *pg.RangeVar, mode engine.LockMode) (*catalog.Table, error) {
+	table, err := c.lockStored(name, mode)
+	if err == nil && table.IsMaterialized() {
+		return nil, errWrongKind(table.Name, "table")
+	}
+	return table, err
+}
+
 func errWrongKind(name, kind string) error {
 	article := "a"
 	if kind == "index" {
@@ -69,8 +75,11 @@ func errWrongKind(name, kind string) error {
 
 // schemaFor returns the schema that a new relation goes in, locked against being dropped.
 func (c *Context) schemaFor(name *pg.RangeVar) (catalog.ID, error) {
-	if name.Relpersistence == "t" {
-		return 0, pgerr.Unsupported("a temporary relation").At(name.Location)
+	switch isTemp := name.Schemaname == "pg_temp" || name.Schemaname == c.path().Temp; {
+	case isTemp || name.Relpersistence == "t" && name.Schemaname == "":
+		return c.tempSchema(), nil
+	case name.Relpersistence == "t":
+		return 0, pgerr.New(pgerr.InvalidTableDefinition, "cannot create temporary relation in non-temporary schema").At(name.Location)
 	}
 	schema, err := c.lock(func() catalog.Object {
 		path := c.path()
@@ -88,7 +97,7 @@ func (c *Context) schemaFor(name *pg.RangeVar) (catalog.ID, error) {
 	case schema != nil:
 		return schema.Head().ID, nil
 	case name.Schemaname != "":
-		return 0, pgerr.New(pgerr.InvalidSchemaName, "schema \"%s\" does not exist", name.Schemaname).At(name.Location)
+		return 0, errNoSchema(name.Schemaname).At(name.Location)
 	}
 	return 0, pgerr.New(pgerr.InvalidSchemaName, "no schema has been selected to create in").At(name.Location)
 }
@@ -110,7 +119,11 @@ func (c *Context) newRelation(name *pg.RangeVar, ifNotExists bool) (catalog.Head
 	if err != nil {
 		return catalog.Header{}, err
 	}
-	return c.claim(schema, name.Relname, ifNotExists)
+	header, err := c.claim(schema, name.Relname, ifNotExists)
+	if err = cmp.Or(err, c.checkRowTypeName(header)); err != nil {
+		return catalog.Header{}, err
+	}
+	return header, nil
 }
 
 // relationName makes up an unused name, such as items_id_seq, for something that belongs to a table.

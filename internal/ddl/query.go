@@ -1,7 +1,10 @@
 package ddl
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
@@ -11,17 +14,13 @@ import (
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
-	"github.com/cgsql/cgsql/sql/parser"
+	"github.com/cgsql/cgsql/internal/routine"
 )
 
 // columnsFrom gives a new table or view the columns of a query, the first of them under other names.
-func (c *Context) columnsFrom(table *catalog.Table, query *pg.Node, names []*pg.Node) (*plan.Statement, error) {
-	statement, err := binder.Bind(c.Binder(), query)
-	if err != nil {
-		return nil, err
-	}
+func columnsFrom(table *catalog.Table, statement *plan.Statement, names []*pg.Node) error {
 	if len(names) > len(statement.Results) {
-		return nil, pgerr.New(pgerr.SyntaxError, "too many column names were specified")
+		return pgerr.New(pgerr.SyntaxError, "too many column names were specified")
 	}
 	table.NextColumnID = 1
 	for i, result := range statement.Results {
@@ -29,34 +28,135 @@ func (c *Context) columnsFrom(table *catalog.Table, query *pg.Node, names []*pg.
 			result.Name = names[i].GetString_().GetSval()
 		}
 		if err := appendColumn(table, result.Name, result.Type, result.Modifier); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return statement, nil
+	return nil
+}
+
+// defineView gives a view, which may be materialized, its query and columns. It reports whether it reads anything temporary.
+func (c *Context) defineView(view *catalog.Table, query *pg.Node, names []*pg.Node) (readsTemp bool, _ error) {
+	text, statement, err := freeze(c.Binder(), query, storedSQL{bind: binder.Bind, isQuery: true})
+	if err != nil {
+		return false, err
+	}
+	if view.Query = text; statement.Changes {
+		return false, pgerr.New(pgerr.FeatureNotSupported, "views must not contain data-modifying statements in WITH")
+	}
+	return slices.ContainsFunc(statement.Uses, func(use plan.Use) bool { return c.isTemporary(use.Table) }), columnsFrom(view, statement, names)
+}
+
+func createAsTag(n *pg.CreateTableAsStmt) string {
+	if n.Objtype == pg.ObjectType_OBJECT_MATVIEW {
+		return "CREATE MATERIALIZED VIEW"
+	}
+	return "CREATE TABLE AS"
 }
 
 func (c *Context) createTableAs(n *pg.CreateTableAsStmt) (tag string, _ error) {
-	const withoutRows = "CREATE TABLE AS"
-	if n.Objtype != pg.ObjectType_OBJECT_TABLE {
-		return "", pgerr.Unsupported("a materialized view")
-	}
 	if err := checkStorageHints(n.Into.Options, n.Into.AccessMethod, n.Into.TableSpaceName); err != nil {
 		return "", err
 	}
 	header, err := c.newRelation(n.Into.Rel, n.IfNotExists)
 	if header.ID == 0 {
-		return withoutRows, err
+		return createAsTag(n), err
 	}
 	table := &catalog.Table{Header: header, Storage: c.Txn.NewID()}
-	if _, err := c.columnsFrom(table, n.Query, n.Into.ColNames); err != nil {
+	if err := cmp.Or(c.setOnCommit(table, n.Into.OnCommit), c.defineAs(table, n)); err != nil {
 		return "", err
 	}
-	if c.Txn.Put(table); n.Into.SkipData {
-		return withoutRows, nil
+	if err := c.put(table); err != nil || n.Into.SkipData {
+		return createAsTag(n), err
 	}
-	name := &pg.RangeVar{Schemaname: c.Txn.Catalog().Object(table.Parent).Head().Name, Relname: table.Name}
-	rows, err := c.Write(&pg.Node{Node: &pg.Node_InsertStmt{InsertStmt: &pg.InsertStmt{Relation: name, SelectStmt: n.Query}}})
+	rows, err := c.insertInto(table, n.Query)
 	return fmt.Sprintf("SELECT %d", rows), err
+}
+
+func (c *Context) defineAs(table *catalog.Table, n *pg.CreateTableAsStmt) error {
+	if n.Objtype == pg.ObjectType_OBJECT_MATVIEW {
+		readsTemp, err := c.defineView(table, n.Query, n.Into.ColNames)
+		if table.Unpopulated = n.Into.SkipData; err == nil && readsTemp {
+			return pgerr.New(pgerr.FeatureNotSupported, "materialized views must not use temporary tables or views")
+		}
+		return err
+	}
+	env := c.Binder()
+	env.Params, env.Variables = c.Params.Types, c.Variables
+	statement, err := binder.Bind(env, n.Query)
+	if err != nil {
+		return err
+	}
+	return columnsFrom(table, statement, n.Into.ColNames)
+}
+
+func (c *Context) nameOf(table *catalog.Table) *pg.RangeVar {
+	return &pg.RangeVar{Schemaname: c.Txn.Catalog().SchemaOf(table).Name, Relname: table.Name, Location: -1}
+}
+
+// write runs a statement that may write a materialized view.
+func (c *Context) write(node *pg.Node) (int64, error) {
+	return c.Host.Run(&routine.Query{Node: node, Variables: c.Variables, Bind: func(env binder.Env) (*plan.Statement, error) {
+		env.Refreshes = true
+		return binder.Bind(env, node)
+	}}, c.Params, nil)
+}
+
+func (c *Context) insertInto(table *catalog.Table, query *pg.Node) (int64, error) {
+	insert := &pg.InsertStmt{Relation: c.nameOf(table), SelectStmt: clone(query)}
+	if query := insert.SelectStmt.GetSelectStmt(); query != nil { // a write in WITH must stay at the top
+		insert.WithClause, query.WithClause = query.WithClause, nil
+	}
+	return c.write(&pg.Node{Node: &pg.Node_InsertStmt{InsertStmt: insert}})
+}
+
+func (c *Context) refresh(n *pg.RefreshMatViewStmt) error {
+	mode := engine.AccessExclusive
+	if n.Concurrent {
+		mode = engine.Exclusive
+	}
+	view, err := c.LockTable(n.Relation, mode, engine.Block)
+	switch {
+	case err != nil:
+		return err
+	case !view.IsMaterialized():
+		return pgerr.New(pgerr.FeatureNotSupported, "\"%s\" is not a materialized view", view.Name)
+	case n.Concurrent && n.SkipData:
+		return pgerr.New(pgerr.SyntaxError, "CONCURRENTLY and WITH NO DATA options cannot be used together")
+	case n.Concurrent:
+		return c.refreshInPlace(view)
+	}
+	if err := c.lockForRemoval(view); err != nil {
+		return err
+	}
+	view = catalog.Copy(view)
+	view.Storage, view.Unpopulated = c.Txn.NewID(), n.SkipData
+	return c.refill(view, func() error { return c.populate(view) })
+}
+
+func (c *Context) populate(view *catalog.Table) error {
+	query, err := parseQuery(view.Query)
+	if err == nil && !view.Unpopulated {
+		_, err = c.insertInto(view, query)
+	}
+	if err != nil {
+		return routine.Unplaced(err)
+	}
+	return nil
+}
+
+// refreshInPlace replaces the rows as any write would, so that readers go on.
+func (c *Context) refreshInPlace(view *catalog.Table) error {
+	if view.Unpopulated {
+		return pgerr.New(pgerr.FeatureNotSupported, "CONCURRENTLY cannot be used when the materialized view is not populated")
+	}
+	if !slices.ContainsFunc(slices.Collect(c.Txn.Catalog().Indexes(view.ID)), func(index *catalog.Index) bool { return index.Unique && index.Predicate == "" }) {
+		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, "cannot refresh materialized view \"%s\" concurrently", view.Name).
+			WithHint("Create a unique index with no WHERE clause on one or more columns of the materialized view.")
+	}
+	if _, err := c.write(&pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: c.nameOf(view)}}}); err != nil {
+		return err
+	}
+	return c.populate(view)
 }
 
 func (c *Context) selectInto(n *pg.SelectStmt) (tag string, _ error) {
@@ -68,44 +168,42 @@ func (c *Context) selectInto(n *pg.SelectStmt) (tag string, _ error) {
 }
 
 func (c *Context) createView(n *pg.ViewStmt) error {
-	if len(n.Options) > 0 || n.WithCheckOption > pg.ViewCheckOption_NO_CHECK_OPTION {
-		return pgerr.Unsupported("a view with options")
+	// With one role and no row-level security, the options about security change nothing.
+	if n.WithCheckOption > pg.ViewCheckOption_NO_CHECK_OPTION ||
+		slices.ContainsFunc(n.Options, func(option *pg.Node) bool { return !strings.HasPrefix(option.GetDefElem().Defname, "security_") }) {
+		return pgerr.Unsupported("a view with CHECK OPTION")
 	}
-	view, old := &catalog.Table{}, (*catalog.Table)(nil)
-	statement, err := c.columnsFrom(view, n.Query, n.Aliases)
+	view, name := &catalog.Table{}, clone(n.View)
+	readsTemp, err := c.defineView(view, n.Query, n.Aliases)
 	if err != nil {
 		return err
 	}
-	if statement.Changes {
-		return pgerr.New(pgerr.FeatureNotSupported, "views must not contain data-modifying statements in WITH")
+	if readsTemp && name.Relpersistence != "t" {
+		c.notice("view \"%s\" will be a temporary view", name.Relname)
+		name.Relpersistence = "t"
 	}
-	for _, use := range statement.Uses {
-		view.Uses = append(view.Uses, catalog.Ref{Object: use.Table.ID})
-		if err := c.Txn.LockTable(c.Context, use.Table.ID, engine.AccessShare, engine.Block); err != nil {
-			return err
-		}
-	}
-	if view.Query, err = parser.Deparse(n.Query); err != nil {
+	schema, err := c.schemaFor(name)
+	if err != nil {
 		return err
 	}
-	if n.Replace && c.path().Find(n.View.Schemaname, n.View.Relname) != nil {
-		if old, err = c.LockTable(n.View, engine.AccessExclusive, engine.Block); err == nil {
-			view.Header, err = old.Header, checkReplacement(old, view)
-		}
-	} else {
-		view.Header, err = c.newRelation(n.View, false)
+	old, err := c.lock(func() catalog.Object { return c.Txn.Catalog().Relation(schema, name.Relname) }, engine.AccessExclusive, engine.Block)
+	switch {
+	case err != nil:
+	case old == nil || !n.Replace:
+		view.Header, err = c.newRelation(name, false)
+	case kindOf(old) != "view":
+		err = errWrongKind(name.Relname, "view")
+	default:
+		view.Header, err = *old.Head(), checkReplacement(old.(*catalog.Table), view)
 	}
-	if err == nil {
-		c.Txn.Put(view)
+	if err != nil {
+		return err
 	}
-	return err
+	return c.put(view)
 }
 
 // checkReplacement lets a view gain columns, but not lose or change any.
 func checkReplacement(old, view *catalog.Table) error {
-	if !old.IsView() {
-		return errWrongKind(old.Name, "view")
-	}
 	if len(view.Columns) < len(old.Columns) {
 		return pgerr.New(pgerr.InvalidTableDefinition, "cannot drop columns from view")
 	}
@@ -113,7 +211,7 @@ func checkReplacement(old, view *catalog.Table) error {
 		switch now := view.Columns[i]; {
 		case now.Name != was.Name:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change name of view column \"%s\" to \"%s\"", was.Name, now.Name)
-		case now.Type != was.Type:
+		case now.TypeOID != was.TypeOID || now.Modifier != was.Modifier:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change data type of view column \"%s\" from %s to %s",
 				was.Name, was.DataType().NameWith(was.Modifier), now.DataType().NameWith(now.Modifier))
 		}

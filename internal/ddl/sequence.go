@@ -2,11 +2,14 @@ package ddl
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -21,52 +24,134 @@ func (c *Context) createSequence(n *pg.CreateSeqStmt) error {
 	return c.putSequence(&catalog.Sequence{Header: header, TypeOID: types.Int8.OID}, n.Options)
 }
 
-// giveSequence makes a serial or identity column draw from a sequence of its own.
-func (c *Context) giveSequence(table *catalog.Table, column *catalog.Column, options []*pg.Node) error {
-	header, err := c.claim(table.Parent, c.relationName(table, []string{column.Name}, "seq"), false)
-	if err != nil {
+func (c *Context) alterSequence(n *pg.AlterSeqStmt) error {
+	object, err := c.resolve("sequence", nodeOf(n.Sequence), engine.ShareRowExclusive, n.MissingOk)
+	if object == nil {
 		return err
 	}
-	// The default names the sequence by its OID, which no rename and no search path can change.
-	column.NotNull, column.Default = true, fmt.Sprintf("nextval('%d'::regclass)", header.ID)
-	return c.putSequence(&catalog.Sequence{Header: header, TypeOID: column.TypeOID, OwnerTable: table.ID, OwnerColumn: column.ID}, options)
+	return c.putSequence(catalog.Copy(object.(*catalog.Sequence)), n.Options)
 }
 
-func (c *Context) putSequence(s *catalog.Sequence, options []*pg.Node) error {
-	numbers := map[string]int64{}
+// giveSequence makes a serial or identity column draw from a sequence of its own. It starts from s, which may be zero.
+func (c *Context) giveSequence(table *catalog.Table, column *catalog.Column, s catalog.Sequence, options []*pg.Node) (err error) {
+	name := c.relationName(table, []string{column.Name}, "seq")
+	options = slices.DeleteFunc(slices.Clone(options), func(node *pg.Node) bool {
+		option := node.GetDefElem()
+		if option.Defname == "sequence_name" {
+			name = rangeOf(namesOf(option.Arg)).Relname
+		}
+		return option.Defname == "sequence_name"
+	})
+	if s.Header, err = c.claim(table.Parent, name, false); err != nil {
+		return err
+	}
+	s.Storage, s.TypeOID, s.OwnerTable, s.OwnerColumn = 0, column.TypeOID, table.ID, column.ID
+	column.NotNull, column.Default = true, fmt.Sprintf("nextval('%d'::regclass)", s.ID)
+	return c.putSequence(&s, options)
+}
+
+// putSequence applies options to a sequence, whose Increment is 0 if it is new, and stores it.
+func (c *Context) putSequence(s *catalog.Sequence, options []*pg.Node) (err error) {
+	numbers, restarts := map[string]int64{}, false
+	if s.Increment != 0 {
+		numbers = map[string]int64{"start": s.Start, "increment": s.Increment, "minvalue": s.Min, "maxvalue": s.Max}
+	}
 	for _, node := range options {
 		switch option := node.GetDefElem(); option.Defname {
 		case "as":
-			t, _, err := binder.ResolveType(c.Binder(), option.Arg.GetTypeName())
-			if err != nil {
-				return err
-			}
-			s.TypeOID = t.OID
+			err = c.retypeSequence(s, option.Arg.GetTypeName(), numbers)
 		case "cycle":
 			s.Cycle = option.Arg.GetBoolean().GetBoolval()
-		case "start", "increment", "minvalue", "maxvalue", "cache":
-			if option.Arg == nil { // NO MINVALUE
-				continue
+		case "owned_by":
+			err = c.setSequenceOwner(s, namesOf(option.Arg))
+		case "start", "increment", "minvalue", "maxvalue", "cache", "restart":
+			restarts = restarts || option.Defname == "restart"
+			if delete(numbers, option.Defname); option.Arg != nil { // or else NO MINVALUE
+				var number types.Value
+				number, err = types.Int8.Parse(nil, parser.OptionText(option))
+				numbers[option.Defname] = number.Int()
 			}
-			number, err := types.Int8.Parse(nil, parser.OptionText(option))
-			if err != nil {
-				return err
-			}
-			numbers[option.Defname] = number.Int()
 		default:
-			return pgerr.Unsupported("the sequence option %s", option.Defname).At(option.Location)
+			err = pgerr.Unsupported("the sequence option %s", option.Defname).At(option.Location)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	if err := setRange(s, numbers); err != nil {
 		return err
 	}
+	value, given := numbers["restart"]
+	if !restarts {
+		value, _ = c.Txn.LastValue(s)
+	} else if !given {
+		value = s.Start
+	}
+	if value < s.Min || value > s.Max {
+		return pgerr.New(pgerr.InvalidParameterValue, "RESTART value (%d) must lie between MINVALUE (%d) and MAXVALUE (%d)", value, s.Min, s.Max)
+	}
+	if restarts {
+		return c.restart(s, value)
+	}
 	c.Txn.Put(s)
+	return nil
+}
+
+// restart stores a sequence with a new counter, so that a rollback finds the old one.
+func (c *Context) restart(s *catalog.Sequence, next int64) error {
+	if err := c.Txn.LockTable(c.Context, s.ID, engine.ShareRowExclusive, engine.Block); err != nil {
+		return err
+	}
+	s = catalog.Copy(s)
+	s.Storage = c.Txn.NewID()
+	c.Txn.Put(s)
+	return c.Txn.SetValue(s, next, false)
+}
+
+func greatestOf(t *types.Type) int64 { return int64(math.MaxInt64) >> (64 - 8*t.Len) }
+
+// retypeSequence changes a sequence's type. A limit that was the old type's becomes the new one's.
+func (c *Context) retypeSequence(s *catalog.Sequence, name *pg.TypeName, numbers map[string]int64) error {
+	t, _, err := binder.ResolveType(c.Binder(), name)
+	if err != nil {
+		return err
+	}
+	if greatest := greatestOf(types.ByOID(s.TypeOID)); s.Increment != 0 {
+		maps.DeleteFunc(numbers, func(name string, n int64) bool {
+			return name == "maxvalue" && n == greatest || name == "minvalue" && n == ^greatest
+		})
+	}
+	s.TypeOID = t.OID
+	return nil
+}
+
+func (c *Context) setSequenceOwner(s *catalog.Sequence, names []string) error {
+	if old := c.Txn.Catalog().Table(s.OwnerTable); old != nil && isIdentity(old.Column(s.OwnerColumn)) {
+		return pgerr.New(pgerr.FeatureNotSupported, "cannot change ownership of identity sequence")
+	}
+	last := len(names) - 1
+	if s.OwnerTable, s.OwnerColumn = 0, 0; last == 0 {
+		if names[0] != "none" {
+			return pgerr.New(pgerr.SyntaxError, "invalid OWNED BY option").WithHint("Specify OWNED BY table.column or OWNED BY NONE.")
+		}
+		return nil
+	}
+	table, err := c.LockTable(rangeOf(names[:last]), engine.AccessShare, engine.Block)
+	switch {
+	case err != nil:
+		return err
+	case table.Parent != s.Parent:
+		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, "sequence must be in same schema as table it is linked to")
+	case table.Find(names[last]) < 0:
+		return errNoColumnOf(table, names[last])
+	}
+	s.OwnerTable, s.OwnerColumn = table.ID, table.Columns[table.Find(names[last])].ID
 	return nil
 }
 
 func setRange(s *catalog.Sequence, numbers map[string]int64) error {
 	t := types.ByOID(s.TypeOID)
-	if t.Family != types.Int8.Type {
+	if t == nil || t.Family != types.Int8.Type {
 		return pgerr.New(pgerr.InvalidParameterValue, "sequence type must be smallint, integer, or bigint")
 	}
 	or := func(name string, otherwise int64) int64 {
@@ -75,7 +160,7 @@ func setRange(s *catalog.Sequence, numbers map[string]int64) error {
 		}
 		return otherwise
 	}
-	greatest := int64(math.MaxInt64) >> (64 - 8*t.Len)
+	greatest := greatestOf(t)
 	if s.Increment = or("increment", 1); s.Increment > 0 {
 		s.Min, s.Max = or("minvalue", 1), or("maxvalue", greatest)
 		s.Start = or("start", s.Min)

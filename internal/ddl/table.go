@@ -30,22 +30,44 @@ func (c *Context) createTable(n *pg.CreateStmt) error {
 		return err
 	}
 	table := &catalog.Table{Header: header, Storage: c.Txn.NewID(), NextColumnID: 1}
+	if err := c.setOnCommit(table, n.Oncommit); err != nil {
+		return err
+	}
+	return c.defineTable(table, n.TableElts)
+}
+
+// defineTable gives a new table its columns and constraints, and puts it and its indexes in the catalog.
+func (c *Context) defineTable(table *catalog.Table, elements []*pg.Node) (err error) {
 	var constraints []constraint
-	for _, element := range n.TableElts {
+	var copied []*catalog.Index
+	for _, element := range elements {
+		var own []constraint
+		var indexes []*catalog.Index
 		switch e := element.Node.(type) {
 		case *pg.Node_ColumnDef:
-			own, err := c.addColumn(table, e.ColumnDef)
-			if err != nil {
-				return err
-			}
-			constraints = append(constraints, own...)
-		case *pg.Node_Constraint:
-			constraints = append(constraints, constraint{Constraint: e.Constraint})
+			own, err = c.addColumn(table, e.ColumnDef)
+		case *pg.Node_TableLikeClause:
+			indexes, err = c.copyLike(table, e.TableLikeClause)
 		default:
-			return pgerr.Unsupported("CREATE TABLE with LIKE")
+			own = []constraint{{Constraint: element.GetConstraint()}}
+		}
+		if err != nil {
+			return err
+		}
+		constraints, copied = append(constraints, own...), append(copied, indexes...)
+	}
+	if err := c.applyAll(table, constraints); err != nil {
+		return err
+	}
+	if err := c.put(table); err != nil {
+		return err
+	}
+	for _, index := range copied {
+		if err := c.copyIndex(table, index); err != nil {
+			return err
 		}
 	}
-	return c.constrain(table, constraints)
+	return c.addKeys(table, constraints, false)
 }
 
 // checkStorageHints accepts what cannot change a result.
@@ -65,22 +87,35 @@ func checkStorageHints(options []*pg.Node, method, tablespace string) error {
 	return nil
 }
 
-// appendColumn adds a column to a table that is not in the catalog yet.
+// appendColumn adds a column to a copy of a table.
 func appendColumn(table *catalog.Table, name string, t *types.Type, modifier int32) error {
-	switch {
+	switch err := cmp.Or(checkNotSystem(table, name), checkColumnType(name, t)); {
 	case table.Find(name) >= 0:
 		return pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name)
-	case (name == "ctid" || name == "tableoid") && !table.IsView():
-		return pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" conflicts with a system column name", name)
-	case cmp.Or(t.Elem, t).Category == types.CompositeCategory:
-		return pgerr.Unsupported("a column of a table's row type, such as \"%s\",", name)
-	case cmp.Or(t.Elem, t).Category == types.PseudoCategory || t == types.Unknown.Type:
-		return pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" has pseudo-type %s", name, t)
+	case err != nil:
+		return err
 	case table.NextColumnID > maxColumns:
 		return pgerr.New(pgerr.TooManyColumns, "tables can have at most %d columns", maxColumns)
 	}
-	table.Columns = append(table.Columns, catalog.Column{ID: table.NextColumnID, Name: name, Type: catalog.Type{TypeOID: t.OID, Modifier: modifier}})
+	table.Columns = append(table.Columns, catalog.Column{ID: table.NextColumnID, Name: name, Type: catalog.TypeOf(t, modifier)})
 	table.NextColumnID++
+	return nil
+}
+
+func checkNotSystem(table *catalog.Table, name string) error {
+	if (name == "ctid" || name == "tableoid") && !table.IsView() {
+		return pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" conflicts with a system column name", name)
+	}
+	return nil
+}
+
+func checkColumnType(name string, t *types.Type) error {
+	switch category := cmp.Or(t.Elem, t).Category; {
+	case category == types.CompositeCategory:
+		return pgerr.Unsupported("a column of a table's row type, such as \"%s\",", name)
+	case category == types.PseudoCategory || t == types.Unknown.Type:
+		return pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" has pseudo-type %s", name, t)
+	}
 	return nil
 }
 
@@ -90,29 +125,33 @@ var serialTypes = map[string]*types.Type{
 	"bigserial": types.Int8.Type, "serial8": types.Int8.Type,
 }
 
+func (c *Context) columnType(def *pg.ColumnDef) (*types.Type, int32, error) {
+	if def.CollClause != nil {
+		if err := binder.CheckCollation(def.CollClause.Collname); err != nil {
+			return nil, 0, err
+		}
+	}
+	if def.TypeName.Setof {
+		return nil, 0, pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" cannot be declared SETOF", def.Colname)
+	}
+	return binder.ResolveType(c.Binder(), def.TypeName)
+}
+
 // addColumn adds a column, and returns its constraints, which may refer to columns yet to come.
-func (c *Context) addColumn(table *catalog.Table, def *pg.ColumnDef) (constraints []constraint, err error) {
+func (c *Context) addColumn(table *catalog.Table, def *pg.ColumnDef) (_ []constraint, err error) {
 	names := binder.Names(def.TypeName.Names)
 	t, modifier := serialTypes[names[len(names)-1]], types.NoModifier
 	isSerial := t != nil && len(def.TypeName.ArrayBounds) == 0
 	if !isSerial {
-		if t, modifier, err = binder.ResolveType(c.Binder(), def.TypeName); err != nil {
+		if t, modifier, err = c.columnType(def); err != nil {
 			return nil, err
 		}
 	}
-	if def.CollClause != nil {
-		if err := binder.CheckCollation(def.CollClause.Collname); err != nil {
-			return nil, err
-		}
+	if err = appendColumn(table, def.Colname, t, modifier); err == nil && isSerial {
+		err = c.giveSequence(table, &table.Columns[len(table.Columns)-1], catalog.Sequence{}, nil)
 	}
-	if err := appendColumn(table, def.Colname, t, modifier); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	for _, node := range def.Constraints {
-		constraints = append(constraints, constraint{node.GetConstraint(), def.Colname})
-	}
-	if isSerial {
-		err = c.giveSequence(table, &table.Columns[len(table.Columns)-1], nil)
-	}
-	return constraints, err
+	return constraintsOf(def)
 }

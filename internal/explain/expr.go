@@ -38,7 +38,7 @@ var patterns = map[plan.Op]string{
 	plan.IsDistinct: "(%s IS DISTINCT FROM %s)",
 	plan.NullIf:     "NULLIF(%s, %s)",
 	plan.Let:        "(%[2]s WITH VALUE = %[1]s)",
-	plan.SetElement: "(%s[%s] := %s)",
+	plan.SetElement: "(%[1]s[%[3]s] := %[2]s)",
 }
 
 // brackets shows those that have a list of them.

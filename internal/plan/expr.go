@@ -59,7 +59,7 @@ const (
 	MakeArray  // Args are elements, or arrays that make one more dimension
 	Subscript  // Args[0][Args[1]][Args[2]]...
 	Slice      // Args[0][Args[1]:Args[2]]...; a bound left out is the least or greatest int4
-	SetElement // Args[0] with its element Args[1] set to Args[2]
+	SetElement // Args[0] with Args[1] put where the other Args lead, as they do in a Subscript; see SetsSlice
 	MakeRow    // Args, with Fields
 	Field      // field N of Args[0]
 
@@ -68,6 +68,9 @@ const (
 	Exists      // whether Query has a row
 	AnyRow      // whether Args[0], which reads Query's outputs, holds for any row
 )
+
+// SetsSlice is the N of a SetElement whose subscripts are those of a Slice.
+const SetsSlice = 1
 
 // A Query is a tree of nodes and the values that it returns for each row.
 type Query struct {

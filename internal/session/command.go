@@ -1,6 +1,9 @@
 package session
 
 import (
+	"cmp"
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -9,6 +12,7 @@ import (
 	"github.com/cgsql/cgsql/internal/ddl"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/routine"
 )
 
 // commandResults describes the rows of a statement that is not planned, or returns nil if it has none.
@@ -65,7 +69,18 @@ func (s *Session) runCommand(p *Portal) (err error) {
 		p.command, err = s.discard(n.DiscardStmt.Target)
 	case *pg.Node_LockStmt:
 		p.command, err = "LOCK TABLE", s.lockTables(n.LockStmt)
+	case *pg.Node_ConstraintsSetStmt:
+		p.command, err = "SET CONSTRAINTS", s.setConstraints(n.ConstraintsSetStmt)
+	case *pg.Node_DoStmt:
+		p.command, err = "DO", s.do(n.DoStmt)
+	case *pg.Node_ListenStmt:
+		p.command, err = "LISTEN", s.signal(signal{listen, n.ListenStmt.Conditionname, ""})
+	case *pg.Node_UnlistenStmt:
+		p.command, err = "UNLISTEN", s.signal(signal{unlisten, n.UnlistenStmt.Conditionname, ""})
+	case *pg.Node_NotifyStmt:
+		p.command, err = "NOTIFY", (*services)(s).Notify(n.NotifyStmt.Conditionname, n.NotifyStmt.Payload)
 	default:
+		s.ranDDL = true
 		p.command, err = ddl.Run(s.ddlContext(p), p.prepared.node)
 	}
 	return err
@@ -76,7 +91,7 @@ func (s *Session) runExecute(p *Portal, n *pg.ExecuteStmt) error {
 	if err != nil {
 		return err
 	}
-	if !isPlanned(prepared.node) {
+	if !binder.CanBind(prepared.node) {
 		return pgerr.Unsupported("EXECUTE of a statement that is not a query or a write")
 	}
 	return s.startPlan(p, prepared, params)
@@ -87,7 +102,7 @@ func (s *Session) discard(target pg.DiscardMode) (tag string, _ error) {
 	case pg.DiscardMode_DISCARD_PLANS: // a plan is checked each time that it runs
 		return "DISCARD PLANS", nil
 	case pg.DiscardMode_DISCARD_TEMP:
-		return "DISCARD TEMP", nil
+		return "DISCARD TEMP", s.ddlContext(&Portal{}).DropTempSchema()
 	case pg.DiscardMode_DISCARD_SEQUENCES:
 		clear(s.sequenceValues)
 		return "DISCARD SEQUENCES", nil
@@ -99,7 +114,8 @@ func (s *Session) discard(target pg.DiscardMode) (tag string, _ error) {
 	s.resetAll()
 	clear(s.statements)
 	clear(s.sequenceValues)
-	return "DISCARD ALL", nil
+	s.advisory.UnlockAll()
+	return "DISCARD ALL", cmp.Or(s.signal(signal{kind: unlisten}), s.ddlContext(&Portal{}).DropTempSchema())
 }
 
 func (s *Session) lockTables(n *pg.LockStmt) error {
@@ -112,50 +128,28 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 	}
 	for _, relation := range n.Relations {
 		// The grammar numbers the modes from 1, in the engine's order.
-		if _, err := s.ddlContext(nil).LockTable(relation.GetRangeVar(), engine.LockMode(n.Mode-1), wait); err != nil {
+		if _, err := s.ddlContext(&Portal{}).LockTable(relation.GetRangeVar(), engine.LockMode(n.Mode-1), wait); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// ddlContext returns what a schema change needs of the session. Its queries take p's parameters.
+// ddlContext returns what a schema change needs of the session. Its queries take p's parameters, if it has any.
 func (s *Session) ddlContext(p *Portal) *ddl.Context {
-	return &ddl.Context{
-		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats,
-		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly,
-		Binder:     func() binder.Env { return s.binderEnv(p.paramTypes()) },
-		SessionsIn: s.host.sessionsIn,
-		InUse:      s.isReading,
-		Write: func(statement *pg.Node) (int64, error) {
-			cached, err := s.planOnce(statement, p.paramTypes())
-			if err != nil {
-				return 0, err
-			}
-			e, err := s.execute(cached, p.params)
-			if err != nil {
-				return 0, err
-			}
-			_, changed, err := s.finish(e)
-			return changed, err
-		},
+	c := &ddl.Context{
+		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s),
+		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly, SessionsIn: s.host.sessionsIn, InUse: s.isReading,
 	}
+	if p.prepared != nil {
+		c.Params, c.Variables = routine.Params{Types: p.prepared.Params, Values: p.params}, p.prepared.variables
+	}
+	return c
 }
 
-// isReading reports whether an open portal of this session reads a table.
+// isReading reports whether a cursor or a running statement of this session uses a table.
 func (s *Session) isReading(table catalog.ID) bool {
-	for _, p := range s.portals {
-		source := p.rows
-		if p.cursor != nil {
-			source = p.cursor.source
-		}
-		if e, ok := source.(*execution); ok && e.runner != nil {
-			for _, use := range e.plan.statement.Uses {
-				if use.Table.ID == table {
-					return true
-				}
-			}
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.executions, func(e *execution) bool {
+		return slices.ContainsFunc(e.plan.statement.Uses, func(use plan.Use) bool { return use.Table.ID == table })
+	})
 }

@@ -66,7 +66,7 @@ func (s *Session) copyTo(n *pg.CopyStmt) (rows int64, _ error) {
 	if query == nil {
 		query = selectColumns(n.Relation, n.Attlist)
 	}
-	if !isPlanned(query) {
+	if !binder.CanBind(query) {
 		return 0, pgerr.Unsupported("COPY of this kind of statement")
 	}
 	cached, err := s.planOnce(query, nil)

@@ -100,7 +100,7 @@ func (s *Session) cursorOf(p *Portal, scroll bool) (*cursor, error) {
 	return p.cursor, nil
 }
 
-// holdCursors reads the rest of each cursor that is to outlive the transaction.
+// holdCursors reads the rest of each cursor that is to outlive the transaction, and closes the others.
 func (s *Session) holdCursors() error {
 	for _, p := range s.portals {
 		if !p.hold || p.held {
@@ -115,6 +115,7 @@ func (s *Session) holdCursors() error {
 		c.source.close()
 		c.source, p.held = rest, true
 	}
+	s.closePortals(func(p *Portal) bool { return !p.held })
 	return nil
 }
 

@@ -79,7 +79,7 @@ func (s *Session) explain(n *pg.ExplainStmt, p *Portal) (rowSource, error) {
 		}
 		query, paramTypes = prepared.node, prepared.Params
 	}
-	if !isPlanned(query) {
+	if !binder.CanBind(query) {
 		return nil, pgerr.Unsupported("EXPLAIN of %s", binder.NodeName(query))
 	}
 	start := time.Now()

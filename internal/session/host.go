@@ -4,13 +4,14 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
+	"fmt"
 	"log/slog"
 	"sync"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/builtin"
-	_ "github.com/cgsql/cgsql/internal/builtin/all" // the functions that statements call
+	_ "github.com/cgsql/cgsql/internal/builtin/all"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/settings"
 	"github.com/cgsql/cgsql/internal/stats"
@@ -33,7 +34,9 @@ type Host struct {
 
 // NewHost returns a Host whose sorts spill to files in spillDir.
 func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string) *Host {
-	return &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, sessions: map[uint32]*Session{}}
+	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, sessions: map[uint32]*Session{}}
+	h.dropTempSchemas()
+	return h
 }
 
 // A Login is what a client asks for as it connects.
@@ -61,6 +64,7 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 	h.lastID++
 	s.identity.ProcessID, h.sessions[h.lastID] = h.lastID, s
 	h.mu.Unlock()
+	s.tempSchema = fmt.Sprintf("pg_temp_%d", s.identity.ProcessID)
 	if err := s.enterDatabase(); err != nil {
 		s.Close()
 		return nil, err

@@ -52,7 +52,7 @@ func (s *Session) lookUpType(text string) (uint32, error) {
 }
 
 func (n *names) Name(reg *types.Type, oid uint32) string {
-	if t := types.ByOID(oid); reg == types.RegType.Type && t != nil {
+	if t := (*Session)(n).path().Type(oid); reg == types.RegType.Type && t != nil {
 		return t.SQLName
 	}
 	path := (*Session)(n).path()

@@ -11,6 +11,7 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/ddl"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/stats"
@@ -108,7 +109,7 @@ func (s *Session) planOnce(query *pg.Node, params []*types.Type) (*cachedPlan, e
 func (s *Session) evaluateArguments(args []*pg.Node, wanted []*types.Type) (types.Row, error) {
 	scalars := make([]binder.Scalar, len(args))
 	for i, arg := range args {
-		into := &catalog.Column{Name: fmt.Sprintf("$%d", i+1), Type: catalog.Type{TypeOID: wanted[i].OID, Modifier: types.NoModifier}}
+		into := &catalog.Column{Name: fmt.Sprintf("$%d", i+1), Type: catalog.TypeOf(s.path().Current(wanted[i]), types.NoModifier)}
 		scalars[i] = binder.Scalar{Node: arg, Place: "EXECUTE parameters", Into: into}
 	}
 	statement, err := binder.BindScalars(s.binderEnv(nil), nil, scalars...)
@@ -122,6 +123,9 @@ func (s *Session) evaluateArguments(args []*pg.Node, wanted []*types.Type) (type
 type plannerEnv Session
 
 func (e *plannerEnv) Evaluate(expr *plan.Expr) (types.Value, error) {
+	if expr.Any(func(part *plan.Expr) bool { return part.Func != nil && part.Func.Defined != nil }) {
+		return types.Null, pgerr.Unsupported("running a user's function while planning")
+	}
 	return exec.Evaluate(new((*Session)(e).env()), nil, expr)
 }
 
@@ -140,7 +144,7 @@ type IndexCompiler struct{}
 // CompileIndex implements engine.IndexCompiler.
 func (IndexCompiler) CompileIndex(schema *catalog.Snapshot, index *catalog.Index) (func(types.Row) (types.Row, bool, error), error) {
 	env := builtin.Detached()
-	statement, err := binder.BindIndex(binder.Env{Path: catalog.Path{Snapshot: schema}, Format: env.Format}, index)
+	statement, err := binder.BindIndex(ddl.IndexEnv(schema, index), index)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strconv"
 
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -112,6 +114,9 @@ func (b Binding) check(prepared *Prepared) error {
 func (s *Session) decodeParams(b Binding, paramTypes []*types.Type) (_ types.Row, err error) {
 	values := make(types.Row, len(b.Params))
 	for i, data := range b.Params {
+		if paramTypes[i].OID >= uint32(catalog.FirstUserID) {
+			paramTypes[i] = s.path().Current(paramTypes[i])
+		}
 		switch {
 		case data == nil:
 		case isBinary(b.ParamFormats, i):
@@ -192,7 +197,7 @@ func (s *Session) start(p *Portal) error {
 	if p.started || p.prepared.node == nil {
 		return nil
 	}
-	if p.started = true; !isPlanned(p.prepared.node) {
+	if p.started = true; !binder.CanBind(p.prepared.node) {
 		return s.runCommand(p)
 	}
 	return s.startPlan(p, p.prepared, p.params)
@@ -204,6 +209,7 @@ func (s *Session) startPlan(p *Portal, prepared *Prepared, params types.Row) err
 	if err != nil {
 		return err
 	}
+	p.Results = cached.statement.Results // an enum may have other labels by now
 	e, err := s.execute(cached, params)
 	if err != nil {
 		return err
@@ -240,11 +246,4 @@ func (s *Session) send(p *Portal, limit int64) (suspended bool, _ error) {
 		p.count = sent
 	}
 	return false, nil
-}
-
-func (p *Portal) paramTypes() []*types.Type {
-	if p == nil {
-		return nil
-	}
-	return p.prepared.Params
 }

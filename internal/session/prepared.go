@@ -17,20 +17,10 @@ type Prepared struct {
 	Params  []*types.Type
 	Results []plan.Result // nil if it returns no rows
 
-	node   *pg.Node // nil for the empty statement
-	source string   // the text that node's locations refer to
-	cached *cachedPlan
-}
-
-// isPlanned reports whether a statement goes through the planner, as opposed to being a command of its own.
-func isPlanned(node *pg.Node) bool {
-	switch n := node.GetNode().(type) {
-	case *pg.Node_SelectStmt:
-		return n.SelectStmt.IntoClause == nil
-	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt:
-		return true
-	}
-	return false
+	node      *pg.Node // nil for the empty statement
+	source    string   // the text that node's locations refer to
+	cached    *cachedPlan
+	variables binder.Variables // those of the function that it is a part of
 }
 
 // Parse prepares a statement under a name. A parameter's type is inferred where its OID is 0 or missing.
@@ -51,7 +41,7 @@ func (s *Session) Parse(name, sql string, paramOIDs []uint32) error {
 			if oid == 0 || oid == types.Unknown.OID {
 				continue
 			}
-			if params[i] = types.ByOID(oid); params[i] == nil {
+			if params[i] = s.path().Type(oid); params[i] == nil {
 				return pgerr.Unsupported("the type with OID %d, of parameter $%d,", oid, i+1)
 			}
 		}
@@ -108,7 +98,7 @@ func queryWithin(node *pg.Node) *pg.Node {
 	case *pg.Node_CreateTableAsStmt:
 		node = n.CreateTableAsStmt.Query
 	}
-	if !isPlanned(node) {
+	if !binder.CanBind(node) {
 		return nil
 	}
 	return node
@@ -167,5 +157,7 @@ func (s *Session) deallocate(name string) (tag string, err error) {
 }
 
 func sameResults(a, b []plan.Result) bool {
-	return slices.EqualFunc(a, b, func(a, b plan.Result) bool { return a.Name == b.Name && a.Type.OID == b.Type.OID && a.Modifier == b.Modifier })
+	return slices.EqualFunc(a, b, func(a, b plan.Result) bool {
+		return a.Name == b.Name && a.Type.OID == b.Type.OID && a.Modifier == b.Modifier
+	})
 }

@@ -1,8 +1,10 @@
 package session
 
 import (
+	"slices"
+
 	"github.com/cgsql/cgsql/engine"
-	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/trigger"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/exec"
 )
@@ -16,31 +18,45 @@ type rowSource interface {
 
 // An execution streams the rows of a plan. Its snapshot is taken when it is made, and its work starts with the first row.
 type execution struct {
+	s       *Session
 	plan    *cachedPlan
 	runner  *exec.Runner
 	context exec.Context
 	opened  bool
+	// events marks where its events start, if it is to act on them when it ends.
+	events *trigger.Mark
 }
 
 func (s *Session) execContext(params types.Row, view *engine.View) exec.Context {
 	v := s.settings.current
 	return exec.Context{
-		Env: s.env(), Txn: s.txn.Txn, View: view, Params: params,
+		Env: s.env(), Txn: s.txn.Txn, View: view, Params: params, Observer: s.events,
 		Limits: exec.Limits{Memory: v.StatementMemory, SortMemory: v.SortMemory, SpillDir: s.host.spillDir, Strategy: v.Strategy, Effort: v.SearchEffort()},
 	}
 }
 
 func (s *Session) execute(c *cachedPlan, params types.Row) (*execution, error) {
-	if c.statement.Writes {
+	return s.executeAs(c, params, false)
+}
+
+// executeAs is execute for a statement that may be the query of a constraint. See routine.Query.
+func (s *Session) executeAs(c *cachedPlan, params types.Row, enforces bool) (*execution, error) {
+	if c.statement.Writes && !enforces && !s.writesOnlyTemp(c.statement) {
 		if err := s.checkWritable(c.statement.Command); err != nil {
 			return nil, err
 		}
 	}
-	e := &execution{plan: c, runner: c.idle}
+	e := &execution{s: s, plan: c, runner: c.idle}
 	if c.idle = nil; e.runner == nil {
 		e.runner = exec.Compile(c.statement)
 	}
-	e.context = s.execContext(params, s.view())
+	if s.executions = append(s.executions, e); enforces {
+		e.context = s.execContext(params, s.txn.LatestView())
+		return e, nil
+	}
+	if e.context = s.execContext(params, s.view()); c.statement.Changes {
+		e.events = new(s.events.Mark())
+	}
 	return e, nil
 }
 
@@ -51,7 +67,12 @@ func (e *execution) next() (types.Row, error) {
 			return nil, err
 		}
 	}
-	return e.runner.Next()
+	row, err := e.runner.Next()
+	if mark := e.events; row == nil && err == nil && mark != nil {
+		e.events = nil
+		err = e.s.events.EndStatement(*mark)
+	}
+	return row, err
 }
 
 func (e *execution) close() {
@@ -59,6 +80,7 @@ func (e *execution) close() {
 		e.runner.Close()
 		e.context.View.Close()
 		e.plan.idle, e.runner = e.runner, nil
+		e.s.executions = slices.DeleteFunc(e.s.executions, func(open *execution) bool { return open == e })
 	}
 }
 
@@ -79,11 +101,8 @@ func (l *rowList) close() { l.rows = nil }
 
 // keep adds a copy of row to a list, within the memory that a statement may use.
 func (s *Session) keep(list *rowList, row types.Row) error {
-	if list.size += int64(row.Size()); list.size > s.settings.current.StatementMemory {
-		return pgerr.New(pgerr.OutOfMemory, "out of memory").WithDetail("The statement's result must be held whole, and exceeds cgsql.statement_memory.")
-	}
-	list.rows = append(list.rows, row.Clone())
-	return nil
+	list.rows, list.size = append(list.rows, row.Clone()), list.size+int64(row.Size())
+	return (*nested)(s).Reserve(list.size)
 }
 
 // each calls f for each remaining row.

@@ -36,6 +36,10 @@ func (s *services) writableSequence(id catalog.ID, function string) (*catalog.Se
 	if err := (*Session)(s).checkWritable(function); err != nil {
 		return nil, err
 	}
+	// A restart replaces the counter, so it must not overlap with a use of the old one.
+	if err := s.txn.LockTable(s.interrupt, id, engine.RowExclusive, engine.Block); err != nil {
+		return nil, err
+	}
 	return object[*catalog.Sequence](s, id, "a sequence")
 }
 
@@ -76,13 +80,25 @@ func (s *services) CurrentValue(id catalog.ID) (int64, error) {
 	return 0, pgerr.New(pgerr.ObjectNotInPrerequisiteState, "currval of sequence \"%s\" is not yet defined in this session", sequence.Name)
 }
 
-func (s *services) CheckIndex(id catalog.ID) error {
-	index, err := object[*catalog.Index](s, id, "an index")
-	if err != nil {
-		return err
-	}
-	if err := s.txn.LockTable(s.interrupt, index.Table, engine.AccessShare, engine.Block); err != nil {
-		return err
-	}
-	return s.host.engine.CheckIndex(s.interrupt, index)
+func (s *services) LastValue(sequence *catalog.Sequence) (int64, bool) {
+	return s.txn.LastValue(sequence)
 }
+
+func (s *services) Lock(lock engine.AdvisoryLock, forSession bool, wait engine.Wait) (bool, error) {
+	if lock.Database = s.database; forSession {
+		return s.advisory.Lock(s.interrupt, s.txn.Txn, lock, wait)
+	}
+	return s.txn.LockAdvisory(s.interrupt, lock, wait)
+}
+
+func (s *services) Unlock(lock engine.AdvisoryLock) bool {
+	lock.Database = s.database
+	held := s.advisory.Unlock(lock)
+	if !held {
+		mode := map[bool]string{true: "ShareLock", false: "ExclusiveLock"}[lock.Shared]
+		(*Session)(s).notice("WARNING", pgerr.New(pgerr.Warning, "you don't own a lock of type %s", mode))
+	}
+	return held
+}
+
+func (s *services) UnlockAll() { s.advisory.UnlockAll() }

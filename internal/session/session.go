@@ -7,10 +7,12 @@ import (
 	"time"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/settings"
+	"github.com/cgsql/cgsql/internal/trigger"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
 )
@@ -25,6 +27,11 @@ type Client interface {
 	Complete(tag string)
 	Notice(severity string, notice *pgerr.Error)
 	SettingChanged(name, value string)
+	// Notification passes on a NOTIFY.
+	Notification(sender uint32, channel, payload string)
+	// Wake asks the client to call DeliverNotifications when it is not using
+	// the session. Any goroutine may call it, and it must not wait.
+	Wake()
 	// CopyIn and CopyOut start the data of a COPY. Each Write is one message.
 	CopyIn(binary bool, columns int) (io.Reader, error)
 	CopyOut(binary bool, columns int) io.WriteCloser
@@ -48,6 +55,17 @@ type Session struct {
 	portals         map[string]*Portal
 	sequenceValues  map[catalog.ID]int64
 	batchIsOneBlock bool // a simple query of several statements is running
+
+	measuringRecall bool // cubegraph_recall is running
+
+	executions []*execution // those that are open
+	events     *trigger.Queue
+	routines   map[catalog.ID]compiled
+	depth      int // of the functions that are running
+	advisory   engine.SessionLocks
+	tempSchema string
+	ranDDL     bool // so it may have temporary tables
+	mailbox    mailbox
 }
 
 func newSession(ctx context.Context, h *Host, client Client, values *settings.Values) *Session {
@@ -55,6 +73,7 @@ func newSession(ctx context.Context, h *Host, client Client, values *settings.Va
 		host: h, client: client, interrupt: newInterrupt(ctx), initial: values,
 		statements: map[string]*Prepared{}, portals: map[string]*Portal{}, sequenceValues: map[catalog.ID]int64{},
 	}
+	s.events, s.routines = trigger.NewQueue((*nested)(s)), map[catalog.ID]compiled{}
 	s.useSettings(settingsState{values, values})
 	return s
 }
@@ -63,6 +82,8 @@ func newSession(ctx context.Context, h *Host, client Client, values *settings.Va
 func (s *Session) Close() {
 	s.rollback()
 	s.closePortals(func(*Portal) bool { return true })
+	s.advisory.UnlockAll()
+	s.leaveTempSchema()
 	s.interrupt.close()
 	s.host.forget(s)
 }
@@ -130,6 +151,7 @@ func (s *Session) Sync() error {
 // ReadyForQuery and how long the session may now sit idle, or 0 for ever.
 func (s *Session) Ready() (status byte, patience time.Duration) {
 	s.reportSettings()
+	s.DeliverNotifications()
 	patience = s.settings.current.IdleInTransactionTimeout
 	switch {
 	case s.txn.failed:
@@ -175,7 +197,7 @@ func (s *Session) path() catalog.Path {
 	if s.txn.isOpen() {
 		snapshot = s.txn.Catalog()
 	}
-	return catalog.Path{Snapshot: snapshot, DatabaseID: s.database, User: s.identity.User, Names: s.settings.current.SearchPath}
+	return catalog.Path{Snapshot: snapshot, DatabaseID: s.database, User: s.identity.User, Names: s.settings.current.SearchPath, Temp: s.tempSchema}
 }
 
 func (s *Session) binderEnv(params []*types.Type) binder.Env {
@@ -183,7 +205,7 @@ func (s *Session) binderEnv(params []*types.Type) binder.Env {
 }
 
 func (s *Session) notice(severity string, notice *pgerr.Error) {
-	if settings.Level(severity) >= s.settings.current.MinLevel {
+	if severity == "INFO" || settings.Level(severity) >= s.settings.current.MinLevel {
 		s.client.Notice(severity, notice)
 	}
 }

@@ -1,8 +1,6 @@
 package session
 
 import (
-	"fmt"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -11,8 +9,6 @@ import (
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/settings"
 	"github.com/cgsql/cgsql/internal/types"
-	"github.com/cgsql/cgsql/internal/types/datetime"
-	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // A settingsState is the settings in force, and those that a commit would leave: the same, less each SET LOCAL.
@@ -126,19 +122,12 @@ func (s *Session) setMode(name, value string) error {
 func (s *Session) setModes(modes []*pg.Node, prefix string) error {
 	for _, node := range modes {
 		if mode := node.GetDefElem(); mode.Defname != deferrableSetting {
-			if err := s.set(prefix+mode.Defname, new(constantText(mode.Arg.GetAConst())), false); err != nil {
+			if err := s.set(prefix+mode.Defname, new(settings.ConstantText(mode.Arg.GetAConst())), false); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-func constantText(c *pg.A_Const) string {
-	if number := c.GetIval(); number != nil {
-		return strconv.Itoa(int(number.Ival))
-	}
-	return c.GetSval().GetSval() + c.GetFval().GetFval()
 }
 
 func (s *Session) setStatement(n *pg.VariableSetStmt) (tag string, err error) {
@@ -147,7 +136,7 @@ func (s *Session) setStatement(n *pg.VariableSetStmt) (tag string, err error) {
 	}
 	switch n.Kind {
 	case pg.VariableSetKind_VAR_SET_VALUE:
-		value, err := s.settingText(n)
+		value, err := settings.Text(n)
 		if err != nil {
 			return "", err
 		}
@@ -172,27 +161,6 @@ func (s *Session) setStatement(n *pg.VariableSetStmt) (tag string, err error) {
 func (s *Session) resetAll() {
 	values := s.settings.current.ResetAll(s.initial)
 	s.useSettings(settingsState{values, values})
-}
-
-// settingText joins the values of a SET into the setting's text.
-func (s *Session) settingText(n *pg.VariableSetStmt) (string, error) {
-	if d := settings.Find(n.Name); len(n.Args) > 1 && (d == nil || !d.List) {
-		return "", pgerr.New(pgerr.InvalidParameterValue, "SET %s takes only one argument", n.Name)
-	}
-	if cast := n.Args[0].GetTypeCast(); cast != nil { // SET TIME ZONE INTERVAL '...'
-		offset, err := types.Interval.Parse(&s.format, constantText(cast.Arg.GetAConst()))
-		if err != nil {
-			return "", err
-		}
-		return fmt.Sprint(float64(types.Interval.Get(offset).Micros) / float64(datetime.Hour)), nil
-	}
-	texts := make([]string, len(n.Args))
-	for i, arg := range n.Args {
-		if texts[i] = constantText(arg.GetAConst()); strings.EqualFold(n.Name, "search_path") {
-			texts[i] = parser.QuoteIdentifier(texts[i])
-		}
-	}
-	return strings.Join(texts, ", "), nil
 }
 
 func textResults(names ...string) []plan.Result {

@@ -7,8 +7,10 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/ddl"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/settings"
+	"github.com/cgsql/cgsql/internal/trigger"
 )
 
 // A transaction is the session's side of an engine.Txn. The zero value is none.
@@ -22,7 +24,8 @@ type transaction struct {
 
 	settings   settingsState // those that it started with
 	savepoints []savepoint
-	portals    int // how many it has opened
+	portals    int      // how many it has opened
+	signals    []signal // what it will do to channels when it commits
 }
 
 type savepoint struct {
@@ -31,6 +34,8 @@ type savepoint struct {
 	settings settingsState
 	readOnly bool
 	portals  int
+	events   trigger.Mark
+	signals  int
 }
 
 func (t *transaction) isOpen() bool { return t.Txn != nil }
@@ -43,6 +48,7 @@ func (s *Session) begin() {
 	values := s.settings.current
 	s.txn = transaction{Txn: s.host.engine.Begin(), readOnly: values.ReadOnly, settings: s.settings}
 	s.format.Now = s.statementStart
+	s.advisory.Enter(s.txn.Txn)
 	s.txn.setIsolation(values.Isolation)
 	s.txn.SetLockTimeout(values.LockTimeout)
 }
@@ -65,16 +71,15 @@ func (s *Session) commit() error {
 	if !s.txn.isOpen() {
 		return nil
 	}
-	if err := s.holdCursors(); err != nil {
-		s.rollback()
-		return err
-	}
-	s.closePortals(func(p *Portal) bool { return !p.held })
 	s.txn.SetSynchronous(s.settings.current.Synchronous)
-	if err := s.txn.Commit(); err != nil {
-		s.rollback()
-		return err
+	for _, step := range [...]func() error{s.holdCursors, s.events.EndTransaction, s.endTempTables, s.txn.Commit} {
+		if err := step(); err != nil {
+			s.rollback()
+			return err
+		}
 	}
+	s.events.RollBack(trigger.Mark{})
+	s.sendSignals()
 	s.txn = transaction{}
 	s.useSettings(settingsState{s.settings.lasting, s.settings.lasting})
 	return nil
@@ -86,6 +91,7 @@ func (s *Session) rollback() {
 	}
 	s.closePortals(func(p *Portal) bool { return !p.held })
 	s.txn.Rollback()
+	s.events.RollBack(trigger.Mark{})
 	before := s.txn.settings
 	s.txn = transaction{}
 	s.useSettings(before)
@@ -106,11 +112,20 @@ func (s *Session) abort() {
 	s.txn.Txn = s.host.engine.Begin()
 }
 
+func (s *Session) savepoint(name string) savepoint {
+	return savepoint{name, s.txn.Savepoint(), s.settings, s.txn.readOnly, s.txn.portals, s.events.Mark(), len(s.txn.signals)}
+}
+
 func (s *Session) rollbackTo(position int) {
-	point := s.txn.savepoints[position]
+	s.txn.savepoints = s.txn.savepoints[:position+1]
+	s.restore(s.txn.savepoints[position])
+}
+
+func (s *Session) restore(point savepoint) {
 	s.closePortals(func(p *Portal) bool { return !p.held && p.number > point.portals })
 	s.txn.RollbackTo(point.engine)
-	s.txn.savepoints, s.txn.readOnly = s.txn.savepoints[:position+1], point.readOnly
+	s.events.RollBack(point.events)
+	s.txn.readOnly, s.txn.signals = point.readOnly, s.txn.signals[:point.signals]
 	s.useSettings(point.settings)
 }
 
@@ -127,7 +142,7 @@ func (s *Session) admit(node *pg.Node) error {
 	return nil
 }
 
-func (s *Session) inBlock() bool { return s.txn.isBlock || s.batchIsOneBlock }
+func (s *Session) inBlock() bool { return s.txn.isBlock || s.batchIsOneBlock || s.depth > 0 }
 
 func errNeedsBlock(command string) *pgerr.Error {
 	return pgerr.New(pgerr.NoActiveSQLTransaction, "%s can only be used in transaction blocks", command)
@@ -157,7 +172,7 @@ func (s *Session) transactionStatement(n *pg.TransactionStmt) (tag string, err e
 		if !s.txn.isBlock {
 			return "", errNeedsBlock("SAVEPOINT")
 		}
-		s.txn.savepoints = append(s.txn.savepoints, savepoint{n.SavepointName, s.txn.Savepoint(), s.settings, s.txn.readOnly, s.txn.portals})
+		s.txn.savepoints = append(s.txn.savepoints, s.savepoint(n.SavepointName))
 		return "SAVEPOINT", nil
 	case pg.TransactionStmtKind_TRANS_STMT_RELEASE:
 		position, err := s.findSavepoint("RELEASE SAVEPOINT", n.SavepointName)
@@ -214,4 +229,23 @@ func (s *Session) findSavepoint(command, name string) (int, error) {
 		}
 	}
 	return 0, pgerr.New(pgerr.InvalidSavepoint, "savepoint \"%s\" does not exist", name)
+}
+
+func (s *Session) setConstraints(n *pg.ConstraintsSetStmt) error {
+	if !s.inBlock() {
+		s.notice("WARNING", errNeedsBlock("SET CONSTRAINTS"))
+	}
+	if len(n.Constraints) == 0 {
+		return s.events.SetMode(0, n.Deferred)
+	}
+	for _, name := range n.Constraints {
+		ids, err := ddl.Deferrable(s.path(), name.GetRangeVar(), n.Deferred)
+		for i := 0; i < len(ids) && err == nil; i++ {
+			err = s.events.SetMode(ids[i], n.Deferred)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -69,6 +69,38 @@ var Definitions = []Definition{
 	{Name: "jit", Default: "off", Doc: hint, apply: boolean(nil)},
 	{Name: "synchronize_seqscans", Default: "on", Doc: hint, apply: boolean(nil)},
 	{Name: "enable_seqscan", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_bitmapscan", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_hashagg", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_hashjoin", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_incremental_sort", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_indexonlyscan", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_indexscan", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_material", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_memoize", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_mergejoin", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_nestloop", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_parallel_hash", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_partition_pruning", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_sort", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "enable_tidscan", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "row_security", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "escape_string_warning", Default: "on", Doc: hint, apply: boolean(nil)},
+	{Name: "plan_cache_mode", Default: "auto", Doc: hint, apply: oneOf(nil, "auto", "force_generic_plan", "force_custom_plan")},
+	{Name: "random_page_cost", Default: "4", Doc: hint, apply: anyText},
+	{Name: "effective_cache_size", Default: "4GB", Doc: hint, apply: integer(nil, 8, math.MaxInt32, memoryUnits...)},
+	{Name: "default_statistics_target", Default: "100", Doc: hint, apply: integer(nil, 1, 10000)},
+	{Name: "join_collapse_limit", Default: "8", Doc: hint, apply: integer(nil, 1, math.MaxInt32)},
+	{Name: "from_collapse_limit", Default: "8", Doc: hint, apply: integer(nil, 1, math.MaxInt32)},
+	{Name: "deadlock_timeout", Default: "1s", Doc: hint, apply: integer(nil, 1, math.MaxInt32, timeUnits...)},
+	{Name: "xmloption", Default: "content", Doc: hint, apply: oneOf(nil, "content", "document")},
+	{Name: "restrict_nonsystem_relation_kind", List: true, Doc: hint, apply: anyText},
+	{Name: "default_tablespace", Doc: "Where new tables go. There is one place.", apply: only("the tablespace", "", "pg_default")},
+	{Name: "default_table_access_method", Default: "heap", Doc: "How new tables are stored. There is one way.", apply: only("the access method", "heap")},
+	{Name: "default_with_oids", Default: "off", Doc: "Tables have no OID column.", apply: only("default_with_oids =", "off", "false")},
+	{Name: "transaction_timeout", Default: "0", Doc: "A transaction may last for ever.", apply: only("transaction_timeout =", "0")},
+	{Name: "check_function_bodies", Default: "on", Doc: "Whether CREATE FUNCTION checks the body.", apply: boolean(nil)},
+	{Name: "session_replication_role", Default: "origin", Doc: "Under replica, triggers do not fire and foreign keys are not enforced.",
+		apply: oneOf(func(v *Values, i int) { v.Replica = i == 1 }, "origin", "replica", "local")},
 }
 
 var (
@@ -77,7 +109,12 @@ var (
 )
 
 // Level returns the rank of a severity such as NOTICE, for comparing with MinLevel.
-func Level(severity string) int { return slices.Index(levels, strings.ToLower(severity)) }
+func Level(severity string) int {
+	if severity == "DEBUG" {
+		severity = "debug1"
+	}
+	return slices.Index(levels, strings.ToLower(severity))
+}
 
 // The isolation levels that a transaction can have. READ UNCOMMITTED behaves as READ COMMITTED.
 const (

@@ -24,6 +24,7 @@ type Values struct {
 	Isolation   string // for new transactions
 	ReadOnly    bool   // likewise
 	Synchronous bool
+	Replica     bool // triggers and foreign keys are switched off
 
 	StatementTimeout, LockTimeout, IdleInTransactionTimeout time.Duration
 	SortMemory, StatementMemory                             int64

@@ -38,6 +38,8 @@ type Context struct {
 	View   *engine.View
 	Params types.Row
 	Limits
+	// Observer, which a statement that writes needs, is told of each write.
+	Observer Observer
 	// Copy reads the next row of a COPY into row, or returns false at its end.
 	Copy func(row types.Row) (bool, error)
 }

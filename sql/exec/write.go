@@ -39,6 +39,9 @@ func (w *write) open() (err error) {
 	if w.target.writer, err = w.r.context.Txn.Writer(w.r.Env.Context, w.node.Table); err != nil {
 		return err
 	}
+	if w.target.observer, err = w.r.context.Observer.Observe(w.node); err != nil {
+		return err
+	}
 	return w.input.open()
 }
 
@@ -62,7 +65,7 @@ func (w *write) next() (bool, error) {
 
 func (w *write) close() {
 	w.input.close()
-	w.target.writer = nil
+	w.target.writer, w.target.observer = nil, nil
 }
 
 // changeMatched locks the old row and, if another transaction has changed it, decides again on the newest version.
@@ -84,6 +87,7 @@ func (w *write) changeMatched() (bool, error) {
 		return w.changeUnmatched()
 	}
 	copy(old, latest)
+	writes := w.r.context.Observer.Writes()
 	if state == engine.Changed {
 		if ok, err := w.recheck.Hold(); err != nil {
 			return false, err
@@ -94,7 +98,7 @@ func (w *write) changeMatched() (bool, error) {
 			return false, err
 		}
 	}
-	return true, w.target.change(a, id, old)
+	return w.target.change(a, id, old, writes)
 }
 
 func (w *write) lock(id engine.RowID, intended actions) (types.Row, engine.RowState, error) {
@@ -112,7 +116,7 @@ func (w *write) changeUnmatched() (bool, error) {
 	if a == nil || err != nil {
 		return false, err
 	}
-	if err := w.target.build(a, nil); err != nil {
+	if ok, err := w.target.build(a, nil); !ok || err != nil {
 		return false, err
 	}
 	for w.node.Conflict != nil {
@@ -127,7 +131,7 @@ func (w *write) changeUnmatched() (bool, error) {
 			return changed, err
 		}
 	}
-	return true, w.target.insert()
+	return true, w.target.insert(a)
 }
 
 func (w *write) conflict() (engine.RowID, bool, error) {
@@ -157,15 +161,17 @@ func (w *write) updateConflicting(id engine.RowID) (changed, settled bool, err e
 	copy(existing, latest)
 	copy(w.r.tableSlots(c.Excluded), w.target.row)
 	w.r.Slots[c.Existing.RowID()] = types.NewInt(int64(id))
+	writes := w.r.context.Observer.Writes()
 	a, err := w.onConflict.choose()
 	if a == nil || err != nil {
 		return false, true, err
 	}
-	return true, true, w.target.change(a, id, existing)
+	changed, err = w.target.change(a, id, existing, writes)
+	return changed, true, err
 }
 
 type action struct {
-	kind      plan.ActionKind
+	*plan.Action
 	condition eval.List
 	values    eval.List
 }
@@ -175,7 +181,7 @@ type actions []action
 func (r *Runner) actions(list []plan.Action) actions {
 	compiled := make(actions, len(list))
 	for i, a := range list {
-		compiled[i] = action{a.Kind, r.CompileAll(a.Condition.Conjuncts()), r.CompileAll(a.Values)}
+		compiled[i] = action{&list[i], r.CompileAll(a.Condition.Conjuncts()), r.CompileAll(a.Values)}
 	}
 	return compiled
 }
@@ -184,7 +190,7 @@ func (r *Runner) actions(list []plan.Action) actions {
 func (list actions) choose() (*action, error) {
 	for i := range list {
 		switch ok, err := list[i].condition.Hold(); {
-		case err != nil || ok && list[i].kind == plan.DoNothing:
+		case err != nil || ok && list[i].Kind == plan.DoNothing:
 			return nil, err
 		case ok:
 			return &list[i], nil
@@ -195,7 +201,7 @@ func (list actions) choose() (*action, error) {
 
 func (list actions) lockMode() engine.RowLockMode {
 	for _, a := range list {
-		if a.kind == plan.DoDelete {
+		if a.Kind == plan.DoDelete {
 			return engine.ForUpdate
 		}
 	}

@@ -95,7 +95,7 @@ func (c *Checker) apply(chosen candidate, args []*plan.Expr) (*plan.Expr, error)
 	}
 	for slot, arg := range placed {
 		if arg == nil {
-			arg = plan.NewConst(types.Unknown.Type, types.NewString(fn.Defaults[slot-len(fn.Args)+len(fn.Defaults)]))
+			arg = c.defaultOf(fn, fn.Defaults[slot-len(fn.Args)+len(fn.Defaults)])
 		}
 		var err error
 		if placed[slot], err = c.pass(arg, fn.Args[min(slot, len(fn.Args)-1)], b); err != nil {
@@ -107,8 +107,17 @@ func (c *Checker) apply(chosen candidate, args []*plan.Expr) (*plan.Expr, error)
 		return nil, err
 	}
 	call := plan.New(plan.Call, result, placed...)
-	call.Func, call.Fields = fn, resultFields(fn, placed)
+	if call.Func = fn; call.Fields == nil {
+		call.Fields = resultFields(fn, placed)
+	}
 	return call, nil
+}
+
+func (c *Checker) defaultOf(fn *builtin.Func, text string) *plan.Expr {
+	if fn.Defined != nil {
+		return c.Default(text)
+	}
+	return plan.NewConst(types.Unknown.Type, types.NewString(text))
 }
 
 func (c *Checker) pass(arg *plan.Expr, declared *types.Type, b binding) (*plan.Expr, error) {

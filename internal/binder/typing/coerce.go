@@ -20,6 +20,11 @@ type Checker struct {
 	Format *types.Format // for reading literals
 	// Params holds each parameter's type, or nil until its use has settled it.
 	Params []*types.Type
+
+	// Default, which a call of a user's function needs, binds the default of an argument.
+	Default func(expr string) *plan.Expr
+	// Settled, if set, is told of each literal that takes a type.
+	Settled func(literal *plan.Expr)
 }
 
 // IsUnknown reports whether e is a literal or parameter that has no type yet.
@@ -94,7 +99,9 @@ func (c *Checker) settle(e *plan.Expr, to *types.Type, modifier int32) (*plan.Ex
 		if err != nil {
 			return nil, pgerr.From(err).At(e.Location)
 		}
-		settled.Value = value
+		if settled.Value = value; c.Settled != nil {
+			c.Settled(&settled)
+		}
 	}
 	return &settled, nil
 }

@@ -22,7 +22,7 @@ func init() {
 
 	for _, t := range []builtin.Handle{
 		types.Int2, types.Int4, bigint, types.Float4, float8, numeric, types.OID, types.Text, types.BPChar,
-		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval, types.AnyArray,
+		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval, types.AnyArray, types.AnyEnum,
 	} {
 		builtin.Define("min", "The least value.", extreme(t.Untyped(), -1))
 		builtin.Define("max", "The greatest value.", extreme(t.Untyped(), 1))

@@ -32,6 +32,7 @@ func init() {
 		}
 	}
 	declare(types.AnyArray.Type, types.AnyArray.Type)
+	declare(types.AnyEnum.Type, types.AnyEnum.Type)
 }
 
 // hasOwnOperators leaves out the types that PostgreSQL compares as text, as oid or as anyarray.

@@ -1,7 +1,6 @@
 package system
 
 import (
-	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -9,10 +8,6 @@ import (
 
 var (
 	_ = stable("format_type", "The SQL name of a type with a modifier.", signature(formatType, types.Text.Type, types.OID.Type, types.Int4.Type))
-	_ = volatile("cubegraph_check", "Compares an index with its table: true, or an error that says how they differ.",
-		builtin.Strict1(types.RegClass, types.Bool, func(c *builtin.Call, id uint32) (bool, error) {
-			return true, c.Session.CheckIndex(catalog.ID(id))
-		}))
 	_ = builtin.DeclareCast(builtin.Implicit, builtin.Stable, builtin.Strict1(types.Text, types.Raw(types.RegClass.Type), parseResult))
 	_ = builtin.DeclareCast(builtin.Implicit, builtin.Stable, builtin.Strict1(types.Varchar, types.Raw(types.RegClass.Type), parseResult))
 )
@@ -46,11 +41,11 @@ func findObject(c *builtin.Call, name string) (types.Value, error) {
 	return v, err
 }
 
-func formatType(_ *builtin.Call, args types.Row) (types.Value, error) {
+func formatType(c *builtin.Call, args types.Row) (types.Value, error) {
 	if args[0].IsNull() {
 		return types.Null, nil
 	}
-	t, modifier := types.ByOID(types.OID.Get(args[0])), types.NoModifier
+	t, modifier := c.Session.Path().Type(types.OID.Get(args[0])), types.NoModifier
 	if t == nil {
 		return types.NewString("???"), nil
 	}

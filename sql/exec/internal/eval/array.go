@@ -110,29 +110,3 @@ func sliceOf(array *types.Array, bounds types.Row) *types.Array {
 	}
 	return result
 }
-
-func (c *Compiler) setElement(e *plan.Expr) Func {
-	return c.nary(e, func(args types.Row) (types.Value, error) {
-		if args[1].IsNull() {
-			return types.Null, pgerr.New(pgerr.NullValueNotAllowed, "array subscript in assignment must not be null")
-		}
-		index := int(args[1].Int())
-		old := &types.Array{Dims: []types.Dim{{Lower: index}}}
-		if !args[0].IsNull() && len(types.AnyArray.Get(args[0]).Dims) > 0 {
-			old = types.AnyArray.Get(args[0])
-		}
-		if len(old.Dims) != 1 {
-			return types.Null, pgerr.New(pgerr.ArraySubscriptError, "wrong number of array subscripts")
-		}
-		dim := old.Dims[0]
-		lower := min(dim.Lower, index)
-		length := max(dim.Lower+dim.Len, index+1) - lower
-		if length > dim.Len+maxGrowth {
-			return types.Null, pgerr.New(pgerr.ProgramLimitExceeded, "array size exceeds the maximum allowed")
-		}
-		grown := &types.Array{Dims: []types.Dim{{Lower: lower, Len: length}}, Elems: make([]types.Value, length)}
-		copy(grown.Elems[dim.Lower-lower:], old.Elems)
-		grown.Elems[index-lower] = args[2]
-		return types.NewObject(grown), nil
-	})
-}

@@ -1,0 +1,123 @@
+package binder
+
+import (
+	"cmp"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+// enterView returns a view's query, and what to call once it has been bound.
+func (b *binder) enterView(view *catalog.Table) (query *pg.SelectStmt, leave func()) {
+	if slices.Contains(b.expanding, view.ID) {
+		fail(pgerr.New(pgerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation \"%s\"", view.Name))
+	}
+	return must(parser.Parse(view.Query))[0].Node.GetSelectStmt(), b.expand(view.ID)
+}
+
+// viewColumns gives the outputs of a view's query the view's own names.
+func viewColumns(view *catalog.Table, outputs []column) []column {
+	columns := make([]column, len(view.Columns))
+	for i, c := range view.Columns {
+		columns[i] = column{name: c.Name, expr: outputs[i].expr, table: view.ID, id: c.ID}
+	}
+	return columns
+}
+
+func (b *binder) view(view *catalog.Table, alias string) (plan.Node, *source) {
+	query, leave := b.enterView(view)
+	defer leave()
+	defer withoutPosition()
+	r := b.knownOutputs(b.query(&scope{}, query))
+	r.columns = viewColumns(view, r.columns)
+	r = b.stored(alias, r)
+	return r.node, &source{schema: b.env.Path.SchemaOf(view).Name, columns: r.columns, locks: lockableRows(r.node)}
+}
+
+// A writable is one row of the table that a statement writes, seen by the
+// names of the relation that it was addressed to: that table, or a view of it.
+type writable struct {
+	*source
+	table *catalog.Table
+	base  *source // the same row by the table's own names
+	// shown binds anew the condition under which the relation has the row.
+	shown func() *plan.Expr
+}
+
+// writable makes the columns for one row of a table, or of the table beneath a view.
+func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable {
+	if !table.IsView() {
+		src := b.own(s, b.tableSource(table, alias))
+		return writable{src, table, src, func() *plan.Expr { return plan.NewAnd() }}
+	}
+	query, leave := b.enterView(table)
+	defer leave()
+	defer withoutPosition()
+	refuse := pgerr.New(pgerr.ObjectNotInPrerequisiteState, "cannot change view \"%s\"", table.Name).
+		WithDetail("Only a view of one table, without grouping, DISTINCT, WITH, LIMIT or a set operation, is automatically updatable.")
+	if len(query.FromClause) != 1 || query.WithClause != nil || len(query.DistinctClause)+len(query.GroupClause) > 0 ||
+		query.HavingClause != nil || query.LimitCount != nil || query.LimitOffset != nil {
+		fail(refuse)
+	}
+	from := query.FromClause[0].GetRangeVar()
+	if from == nil || pgcatalog.Find(from.Schemaname, from.Relname) != nil {
+		fail(refuse)
+	}
+	inner := b.writable(s, b.written(from), cmp.Or(from.Alias.GetAliasname(), from.Relname))
+	named := *inner.source
+	named.columns = slices.Clone(named.columns)
+	within := newBlock(nil)
+	within = within.seeing(b.own(within, b.aliased(&named, from.Alias)))
+	b.namedWindows(within, query.WindowClause)
+	outputs := b.knownOutputs(relation{columns: b.targets(within.in(selectList), query.TargetList)}).columns
+	if len(within.block.aggregates)+len(within.block.windows)+len(within.block.sets) > 0 {
+		fail(refuse)
+	}
+	if slices.ContainsFunc(outputs, func(c column) bool { return c.expr.HasQuery() }) {
+		fail(pgerr.Unsupported("writing through a view with a subquery in its select list"))
+	}
+	b.own(s, inner.base)
+	return writable{&source{name: alias, columns: viewColumns(table, outputs)}, table, inner.base, func() *plan.Expr {
+		defer b.expand(table.ID)()
+		return both(inner.shown(), b.condition(within.plain("WHERE"), query.WhereClause, "WHERE"))
+	}}
+}
+
+// both returns the conjunction of two conditions, either of which may be nil.
+func both(a, b *plan.Expr) *plan.Expr { return plan.NewAnd(append(a.Conjuncts(), b.Conjuncts()...)...) }
+
+// position returns the place in the table of the column that a statement names.
+func (w writable) position(name string, location int32) int {
+	i := w.table.Find(name)
+	if i < 0 {
+		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" of relation \"%s\" does not exist", name, w.table.Name).At(location))
+	}
+	e, row := w.columns[i].expr, w.base.row
+	if e.Op != plan.Column || e.Col == row.RowID() {
+		fail(pgerr.New(pgerr.FeatureNotSupported, "cannot change column \"%s\" of view \"%s\"", name, w.table.Name).
+			WithDetail("View columns that are not columns of their base relation are not updatable."))
+	}
+	return int(e.Col - row.First)
+}
+
+var sequenceColumns = []types.Field{{Name: "last_value", Type: types.Int8.Type}, {Name: "log_cnt", Type: types.Int8.Type}, {Name: "is_called", Type: types.Bool.Type}}
+
+// sequenceScan reads a sequence as a table of one row.
+func (b *binder) sequenceScan(sequence *catalog.Sequence, alias string) (plan.Node, *source) {
+	call := plan.NewCall(&builtin.Func{Name: sequence.Name, Volatility: builtin.Volatile, Impl: builtin.TableOf(sequenceColumns,
+		func(c *builtin.Call, _ types.Row) (builtin.Rows, error) {
+			value, called := c.Session.LastValue(sequence)
+			return builtin.RowsOf(len(sequenceColumns), types.Row{types.NewInt(value), types.NewInt(0), types.NewBool(called)}), nil
+		})})
+	call.Fields = sequenceColumns
+	columns := b.setColumns(alias, "", call)
+	return &plan.FunctionScan{Funcs: []plan.SetFunc{{Call: call, Cols: colsOf(columns)}}}, &source{schema: b.env.Path.SchemaOf(sequence).Name, columns: columns}
+}

@@ -1,0 +1,110 @@
+package ddl
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// The bits of a CreateTrigStmt's Timing and Events.
+const (
+	firesBefore = 2 << iota
+	firesOnInsert
+	firesOnDelete
+	firesOnUpdate
+	firesOnTruncate
+	firesInstead
+)
+
+func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
+	if n.Isconstraint || len(n.TransitionRels) > 0 || n.Timing&firesInstead != 0 || n.Events&firesOnTruncate != 0 {
+		return pgerr.Unsupported("a constraint, INSTEAD OF or TRUNCATE trigger, or one with transition tables,")
+	}
+	table, err := c.lockTable(n.Relation, engine.ShareRowExclusive)
+	if err != nil {
+		return err
+	}
+	f, err := c.findFunction(&pg.ObjectWithArgs{Objname: n.Funcname})
+	if err != nil {
+		return err
+	}
+	if f.(*catalog.Function).Result.DataType() != types.Trigger.Type {
+		return pgerr.New(pgerr.InvalidObjectDefinition, "function %s must return type trigger", f.Head().Name)
+	}
+	t := &catalog.Trigger{
+		Header:   catalog.Header{ID: c.Txn.NewID(), Parent: table.ID, Name: n.Trigname},
+		Function: f.Head().ID, Args: binder.Names(n.Args), Before: n.Timing&firesBefore != 0, EachRow: n.Row,
+	}
+	if err := c.readEvents(t, table, n); err != nil {
+		return err
+	}
+	if old := named(c.Txn.Catalog().Triggers(table.ID), t.Name); old != nil && n.Replace {
+		t.Header = old.Header
+	} else if old != nil {
+		return pgerr.New(pgerr.DuplicateObject, "trigger \"%s\" for relation \"%s\" already exists", t.Name, table.Name)
+	}
+	return c.put(t)
+}
+
+// readEvents reads what makes a trigger fire.
+func (c *Context) readEvents(t *catalog.Trigger, table *catalog.Table, n *pg.CreateTrigStmt) error {
+	for i, event := range []catalog.Event{catalog.OnInsert, catalog.OnDelete, catalog.OnUpdate} {
+		if n.Events&(firesOnInsert<<i) != 0 {
+			t.Events = append(t.Events, event)
+		}
+	}
+	for _, name := range binder.Names(n.Columns) {
+		position := table.Find(name)
+		if position < 0 {
+			return errNoColumnOf(table, name)
+		}
+		t.Columns = append(t.Columns, table.Columns[position].ID)
+	}
+	if n.WhenClause == nil {
+		return nil
+	}
+	text, statement, err := freeze(c.Binder(), n.WhenClause, storedSQL{bind: whenOf(table.ID)})
+	if err != nil {
+		return err
+	}
+	for col := range plan.Reads(statement.Outputs...).All() {
+		row, lacking := "OLD", catalog.OnInsert
+		if int(col) > len(table.Columns)+1 {
+			row, lacking = "NEW", catalog.OnDelete
+		}
+		if !t.EachRow || slices.Contains(t.Events, lacking) {
+			return pgerr.New(pgerr.InvalidObjectDefinition, "this trigger's WHEN condition cannot reference %s values", row)
+		}
+	}
+	t.When = text
+	return nil
+}
+
+// switchTriggers makes ENABLE TRIGGER or DISABLE TRIGGER. As in PostgreSQL, ALL includes foreign keys.
+func switchTriggers(on bool) func(*Context, *catalog.Table, *pg.AlterTableCmd) error {
+	return func(c *Context, table *catalog.Table, n *pg.AlterTableCmd) error {
+		triggers := c.Txn.Catalog().Triggers(table.ID)
+		if n.Name != "" && named(triggers, n.Name) == nil {
+			return pgerr.New(pgerr.UndefinedObject, "trigger \"%s\" for table \"%s\" does not exist", n.Name, table.Name)
+		}
+		for t := range triggers {
+			if n.Name == "" || n.Name == t.Name {
+				t = catalog.Copy(t)
+				t.Disabled = !on
+				c.Txn.Put(t)
+			}
+		}
+		if n.Subtype == pg.AlterTableType_AT_EnableTrigAll || n.Subtype == pg.AlterTableType_AT_DisableTrigAll {
+			table.IgnoresForeignKeys = !on
+			c.Txn.Put(table)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,190 @@
+package session
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/ddl"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/plpgsql"
+	"github.com/cgsql/cgsql/internal/routine"
+	"github.com/cgsql/cgsql/internal/trigger"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+// maxCallDepth bounds the functions and triggers that run within each other.
+const maxCallDepth = 1000
+
+// nested is a Session as the code that runs SQL within a statement sees it: a trigger.Host.
+type nested Session
+
+func (n *nested) Names() binder.Env { return (*Session)(n).binderEnv(nil) }
+func (n *nested) Env() builtin.Env  { return (*Session)(n).env() }
+func (n *nested) IsReplica() bool   { return n.settings.current.Replica }
+
+func (n *nested) Notice(severity string, notice *pgerr.Error) { (*Session)(n).notice(severity, notice) }
+
+func (n *nested) LockKey(index catalog.ID, key string) error {
+	return n.txn.LockName(n.interrupt, index, key)
+}
+
+func (n *nested) Reserve(bytes int64) error {
+	if bytes > n.settings.current.StatementMemory {
+		return pgerr.New(pgerr.OutOfMemory, "out of memory").WithDetail("The statement's result must be held whole, and exceeds cgsql.statement_memory.")
+	}
+	return nil
+}
+
+func (n *nested) Attempt(body func() error) error {
+	s := (*Session)(n)
+	point := s.savepoint("")
+	err := body()
+	if err != nil {
+		s.restore(point)
+	}
+	return err
+}
+
+func (n *nested) Run(q *routine.Query, params routine.Params, receive func(types.Row) error) (int64, error) {
+	if err := n.interrupt.Err(); err != nil {
+		return 0, err
+	}
+	p := &Portal{params: params.Values}
+	defer p.close()
+	if err := n.start(q, params.Types, p); err != nil || p.rows == nil {
+		return p.count, err
+	}
+	var sent int64
+	err := each(p.rows, func(row types.Row) error {
+		if sent++; receive == nil {
+			return nil
+		}
+		return receive(row)
+	})
+	if errors.Is(err, routine.ErrEnough) {
+		err = nil
+	}
+	return max(p.count, sent), err
+}
+
+// start runs a query in p as far as its first row. One that writes runs to its end.
+func (n *nested) start(q *routine.Query, paramTypes []*types.Type, p *Portal) error {
+	s := (*Session)(n)
+	prepared, _ := q.Plan.(*Prepared)
+	if prepared == nil || !slices.Equal(prepared.Params, paramTypes) {
+		prepared = &Prepared{node: q.Node, Params: slices.Clone(paramTypes), variables: q.Variables}
+		q.Plan = prepared
+	}
+	if p.prepared = prepared; !binder.CanBind(q.Node) {
+		return n.startCommand(q, p)
+	}
+	cached, err := s.lockAndPlan(prepared.cached, prepared.Params, func(env binder.Env) (*plan.Statement, error) {
+		if env.Variables = q.Variables; q.Bind != nil {
+			return q.Bind(env)
+		}
+		return binder.Bind(env, q.Node)
+	})
+	if err != nil {
+		return err
+	}
+	prepared.cached, q.Results = cached, cached.statement.Results
+	e, err := s.executeAs(cached, p.params, q.Enforces)
+	if err != nil {
+		return err
+	}
+	if p.rows = e; cached.statement.Changes {
+		p.rows, p.count, err = s.finish(e)
+	}
+	return err
+}
+
+func (n *nested) startCommand(q *routine.Query, p *Portal) error {
+	s := (*Session)(n)
+	switch q.Node.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		return pgerr.Unsupported("transaction control within a function or DO")
+	case *pg.Node_CopyStmt, *pg.Node_DiscardStmt, *pg.Node_DeclareCursorStmt, *pg.Node_FetchStmt, *pg.Node_ClosePortalStmt:
+		return pgerr.Unsupported("%s within a function or DO", binder.NodeName(q.Node))
+	}
+	p.Results = s.commandResults(q.Node)
+	q.Results = p.Results
+	return s.runCommand(p)
+}
+
+// A compiled is the body of one version of a function.
+type compiled struct {
+	def  *catalog.Function
+	body routine.Body
+}
+
+// withinFunction calls run with a function's body, under the function's own settings.
+func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) error) (err error) {
+	c := s.routines[f.ID]
+	if c.def != f {
+		if c.body, err = ddl.Compile(f); err != nil {
+			return err
+		}
+		if c.def = f; f.ID != 0 {
+			s.routines[f.ID] = c
+		}
+	}
+	s.depth++
+	defer func() { s.depth-- }()
+	if s.depth > maxCallDepth {
+		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("Functions may call each other %d deep.", maxCallDepth)
+	}
+	before := s.settings.current
+	for _, setting := range f.Settings {
+		if err := s.set(setting[0], &setting[1], true); err != nil {
+			return err
+		}
+	}
+	err = run(c.body)
+	for _, setting := range f.Settings {
+		value, _ := before.Get(setting[0]) // a custom one that was unknown stays, empty
+		err = cmp.Or(err, s.set(setting[0], &value, true))
+	}
+	return err
+}
+
+func (s *services) Call(f *catalog.Function, site *builtin.Call, args types.Row) (results []types.Value, _ error) {
+	err := (*Session)(s).withinFunction(f, func(body routine.Body) (err error) {
+		results, err = body.Call((*nested)(s), site, args)
+		return err
+	})
+	return results, err
+}
+
+func (n *nested) Fire(call trigger.Call) (row types.Row, _ error) {
+	f, ok := n.txn.Catalog().Object(call.Trigger.Function).(*catalog.Function)
+	if !ok {
+		return nil, pgerr.New(pgerr.UndefinedFunction, "the function of trigger \"%s\" has been dropped", call.Trigger.Name)
+	}
+	err := (*Session)(n).withinFunction(f, func(body routine.Body) (err error) {
+		row, err = body.(*plpgsql.Program).Fire(n, call)
+		return err
+	})
+	return row, err
+}
+
+func (s *Session) do(n *pg.DoStmt) error {
+	void := types.Void.Type
+	block := &catalog.Function{Header: catalog.Header{Name: "inline_code_block"}, Language: catalog.PLpgSQL, Result: catalog.TypeOf(void, types.NoModifier)}
+	for _, node := range n.Args {
+		if option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); option.Defname == "as" {
+			block.Body = value
+		} else if value != string(catalog.PLpgSQL) {
+			return pgerr.Unsupported("DO in the language \"%s\"", value)
+		}
+	}
+	_, err := (*services)(s).Call(block, &builtin.Call{ResultType: void}, nil)
+	return err
+}
