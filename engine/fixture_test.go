@@ -239,12 +239,12 @@ func (f *fixture) all(t *Txn) []types.Row {
 func (f *fixture) lock(t *Txn, id int64, mode RowLockMode, wait Wait) (RowID, types.Row, error) {
 	view := t.View()
 	defer view.Close()
-	ids, _ := f.drain(t, view.ScanIndex(indexNamed(t, "items_pkey"), KeyRange{Prefix: types.Row{types.NewInt(id)}}, false, nil))
-	if len(ids) == 0 {
-		return 0, nil, nil
+	rowID, found, err := view.ScanIndex(indexNamed(t, "items_pkey"), KeyRange{Prefix: types.Row{types.NewInt(id)}}, false, nil).Next(nil)
+	if !found {
+		return 0, nil, err
 	}
-	row, _, err := t.LockRow(f.Context(), view, items(t), ids[0], mode, wait)
-	return ids[0], row, err
+	row, _, err := t.LockRow(f.Context(), view, items(t), rowID, mode, wait)
+	return rowID, row, err
 }
 
 // add changes the amount of an item, if it exists.

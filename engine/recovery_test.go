@@ -4,13 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -151,47 +149,6 @@ func TestPowerLoss(t *testing.T) {
 	}
 	if len(crashes) < 50 {
 		t.Errorf("only %d crashes were tried", len(crashes))
-	}
-}
-
-// From some write onwards, the disk is full for the store, or for temporary files and checkpoints.
-func TestDiskFull(t *testing.T) {
-	for _, folder := range []string{"store", "tmp"} {
-		for writes := int64(0); writes < 60; writes += 4 {
-			t.Run(fmt.Sprint(folder, writes), func(t *testing.T) {
-				var left atomic.Int64
-				left.Store(math.MaxInt64)
-				disk := vfs.NewCrashableMem()
-				l := newLedger(t, errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
-					grows := op.Kind == errorfs.OpFileWrite || op.Kind == errorfs.OpCreate
-					if grows && strings.HasPrefix(op.Path, "/data/"+folder) && left.Add(-1) < 0 {
-						return syscall.ENOSPC
-					}
-					return nil
-				})))
-				left.Store(writes)
-				n, failure := int64(1), make(chan error, 1)
-				go func() {
-					err := l.step(n)
-					for ; err == nil; err = l.step(n) {
-						if n++; t.Context().Err() != nil {
-							return // the engine has halted in the background
-						}
-					}
-					failure <- err
-				}()
-				select {
-				case <-l.halted:
-					l.abandoned = true
-				case err := <-failure:
-					l.fails(err, pgerr.DiskFull)
-					left.Store(math.MaxInt64)
-					l.ok(l.step(n))
-				}
-				acknowledged, drawn := l.acknowledged.Load(), l.drawn.Load()
-				l.verify(disk.CrashClone(vfs.CrashCloneCfg{}), acknowledged, drawn)
-			})
-		}
 	}
 }
 

@@ -166,23 +166,6 @@ func (s *Store) syncFolder(path string) error {
 	return cmp.Or(folder.Sync(), folder.Close())
 }
 
-// A manifestFS makes the name of a new Pebble manifest durable at once. Pebble
-// syncs it together with the marker that points at it, so a crash could keep the marker alone.
-type manifestFS struct {
-	vfs.FS
-	store *Store
-}
-
-func (m manifestFS) Create(path string, category vfs.DiskWriteCategory) (vfs.File, error) {
-	file, err := m.FS.Create(path, category)
-	if err == nil && strings.HasPrefix(m.PathBase(path), "MANIFEST-") {
-		if err := m.store.syncFolder(m.PathDir(path)); err != nil {
-			return nil, errors.Join(err, file.Close())
-		}
-	}
-	return file, err
-}
-
 const checkpointSuffix = ".cubegraph"
 
 func (s *Store) checkpointPath(storage catalog.ID) string {

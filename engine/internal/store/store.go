@@ -8,7 +8,7 @@
 //     on disk. That stops the process, as in PostgreSQL; the next start recovers.
 //     A failure in one of our own files fails only the caller.
 //
-// Start at store.go; batch.go writes, and directory.go has the files.
+// Start at store.go; batch.go writes, directory.go has our files, and fs.go watches Pebble's.
 package store
 
 import (
@@ -77,7 +77,7 @@ func Open(c Config) (*Store, error) {
 
 func (s *Store) pebbleOptions(cacheBytes int64) *pebble.Options {
 	o := &pebble.Options{
-		FS:                          vfs.OnDiskFull(manifestFS{s.fs, s}, func() { s.Abort(syscall.ENOSPC) }),
+		FS:                          vfs.OnDiskFull(pebbleFS{s.fs, s}, func() { s.Abort(syscall.ENOSPC) }),
 		Logger:                      pebbleLogger{s},
 		FormatMajorVersion:          pebble.FormatTableFormatV6,
 		CacheSize:                   cacheBytes,
