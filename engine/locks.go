@@ -134,6 +134,20 @@ func (t *Txn) LockRow(ctx context.Context, view *View, table *catalog.Table, id 
 	return row, state, err
 }
 
+// checkSeen gives 40001 under RepeatableRead if another transaction has written a row since the snapshot.
+func (t *Txn) checkSeen(table *catalog.Table, id RowID) error {
+	if t.isolation == ReadCommitted {
+		return nil
+	}
+	view := t.View()
+	defer view.Close()
+	stored, _, err := t.latest().reader.Get(codec.Main(table.Storage).Key(uint64(id)))
+	if err == nil {
+		_, err = t.rowState(view, table, id, codec.Stamp(stored))
+	}
+	return err
+}
+
 // rowState compares the stamp of a row's latest version with the one in view.
 func (t *Txn) rowState(view *View, table *catalog.Table, id RowID, stamp uint64) (RowState, error) {
 	key := codec.Main(table.Storage).Key(uint64(id))

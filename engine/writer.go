@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -69,6 +70,7 @@ func (w *Writer) Delete(id RowID, old types.Row) error {
 // If there is none, the key stays locked, so an Insert cannot fail on it. If
 // there is one, nothing stays locked: should [Txn.LockRow] then find it Changed
 // or Deleted, it may have lost the key, and the caller asks again.
+// Under RepeatableRead, a row that is newer than the snapshot gives 40001.
 func (w *Writer) Conflict(index *catalog.Index, row types.Row) (RowID, bool, error) {
 	for _, x := range w.ordered {
 		if x.def.ID != index.ID {
@@ -80,6 +82,7 @@ func (w *Writer) Conflict(index *catalog.Index, row types.Row) (RowID, bool, err
 		mark := w.txn.locks.Mark()
 		id, found, err := x.claim(w)
 		if found {
+			err = cmp.Or(err, w.txn.checkSeen(w.table, id))
 			w.txn.locks.ReleaseTo(mark)
 		}
 		return id, found, err
