@@ -7,6 +7,7 @@ import (
 	_ "github.com/cgsql/cgsql/internal/builtin/array"
 	_ "github.com/cgsql/cgsql/internal/builtin/compare"
 	_ "github.com/cgsql/cgsql/internal/builtin/formatting"
+	_ "github.com/cgsql/cgsql/internal/builtin/inspect"
 	_ "github.com/cgsql/cgsql/internal/builtin/json"
 	_ "github.com/cgsql/cgsql/internal/builtin/number"
 	_ "github.com/cgsql/cgsql/internal/builtin/postgis"
