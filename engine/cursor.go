@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/internal/codec"
@@ -16,6 +17,7 @@ type Cursor struct {
 	rows    *rowReader
 	index   *catalog.Index // nil if entries are the rows themselves
 	entries *writeset.Iterator
+	only    []byte // without entries, the key of the one that is yet to be looked up
 	err     error
 }
 
@@ -49,13 +51,16 @@ func (v *View) ScanIndex(index *catalog.Index, keys KeyRange, backward bool, col
 	if c.rows, c.err = v.indexedRows(index, columns); c.err != nil {
 		return c
 	}
-	entries := &v.reader
+	entries, keyCodec := &v.reader, codec.NewIndex(index)
 	if v.predates(index) {
 		if entries, c.err = v.standIn(index); c.err != nil {
 			return c
 		}
+	} else if len(keys.Prefix) == len(index.Keys) && keyCodec.IsUnique(keys.Prefix) && !slices.ContainsFunc(keys.Prefix, types.Value.IsNull) {
+		c.only = keyCodec.AppendKey(make([]byte, 0, 32), keys.Prefix, 0)
+		return c
 	}
-	c.open(entries, codec.NewIndex(index).Range(keys.Prefix, (*codec.Bound)(keys.Low), (*codec.Bound)(keys.High)), backward)
+	c.open(entries, keyCodec.Range(keys.Prefix, (*codec.Bound)(keys.Low), (*codec.Bound)(keys.High)), backward)
 	return c
 }
 
@@ -88,17 +93,34 @@ func (c *Cursor) Next(row types.Row) (RowID, bool, error) {
 	if c.err != nil {
 		return 0, false, c.err
 	}
-	if !c.entries.Next() {
-		return 0, false, c.entries.Err()
+	value, ok, err := c.advance()
+	if !ok {
+		return 0, false, err
 	}
 	var id uint64
 	if c.index == nil {
 		id = codec.LastNumber(c.entries.Key)
-		c.err = c.rows.decoder.Decode(row, id, c.entries.Value, c.rows.source)
-	} else if c.err = codec.ReadNumbers(c.entries.Value, &id); c.err == nil {
+		c.err = c.rows.decoder.Decode(row, id, value, c.rows.source)
+	} else if c.err = codec.ReadNumbers(value, &id); c.err == nil {
 		c.err = c.rows.fetchIndexed(c.index, RowID(id), row)
 	}
 	return RowID(id), c.err == nil, c.err
+}
+
+// advance returns the value of the next entry.
+func (c *Cursor) advance() (value []byte, ok bool, err error) {
+	switch key := c.only; {
+	case c.entries != nil && c.entries.Next():
+		return c.entries.Value, true, nil
+	case c.entries != nil:
+		return nil, false, c.entries.Err()
+	case c.view.snapshot == nil:
+		return nil, false, errClosed
+	case key != nil:
+		c.only = nil
+		return c.view.reader.Get(key)
+	}
+	return nil, false, nil
 }
 
 // Close frees the cursor. It may be called twice.

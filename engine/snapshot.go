@@ -8,6 +8,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine/internal/writeset"
 )
 
 // A snapshot is the state after one commit. All who read that state share it.
@@ -15,6 +16,7 @@ type snapshot struct {
 	commit  uint64
 	data    *pebble.Snapshot
 	catalog *catalog.Snapshot
+	spares  writeset.Spares
 
 	users atomic.Int64 // being the current one counts as a use
 	place *list.Element
@@ -54,6 +56,7 @@ func (all *snapshots) release(s *snapshot) {
 	all.mu.Lock()
 	all.live.Remove(s.place)
 	all.mu.Unlock()
+	s.spares.Close()
 	_ = s.data.Close() // never fails
 }
 

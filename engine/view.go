@@ -46,7 +46,7 @@ func (t *Txn) View() *View {
 func (t *Txn) LatestView() *View { return t.openView(t.engine.snapshots.acquire(), t.changes.Freeze()) }
 
 func (t *Txn) openView(s *snapshot, changes *writeset.Set) *View {
-	v := &View{txn: t, snapshot: s, reader: writeset.Reader{Snapshot: s.data, Changes: changes}}
+	v := &View{txn: t, snapshot: s, reader: writeset.Reader{Snapshot: s.data, Changes: changes, Spares: &s.spares}}
 	t.views = append(t.views, v)
 	return v
 }

@@ -17,6 +17,7 @@ type Env struct {
 	// Format holds the time zone, and in Now the transaction's start.
 	Format         *types.Format
 	StatementStart time.Time
+	Random         *Random
 	Session        Session
 }
 

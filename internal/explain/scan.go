@@ -2,9 +2,12 @@ package explain
 
 import (
 	"math"
+	"regexp"
+	"strconv"
 
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
@@ -58,12 +61,40 @@ func (d *describer) nearest(s *step, n *plan.Scan) {
 	near, report := n.Nearest, d.Report(n)
 	s.add("Order By", "("+d.expr(near.Index.Exprs[0])+" "+distanceOperators[string(near.Index.Metric)]+" "+d.expr(near.Vector)+")")
 	if report.Region != nil {
-		s.add("Region", report.Region.String())
+		s.add("Region", d.region(near.Index, report.Region))
 	}
 	s.add("Recheck Cond", d.conjunction(near.Recheck))
 	if report.Search != nil {
 		d.search(s, report.Search)
 	}
+}
+
+// onAxis matches an axis in a region's text, and the bounds of an interval on it.
+var onAxis = regexp.MustCompile(`axis\d(?: in [\[(][^\])]*)?`)
+
+var wholeNumber = regexp.MustCompile(`-?\d+`)
+
+// region shows a region with the names of the index's keys for its axes, and with times for their numbers.
+func (d *describer) region(index *plan.Index, region cubegraph.Region) string {
+	var keys []*plan.Expr
+	var names []string
+	for _, key := range index.Exprs[1:] {
+		if name := d.expr(key); key.Type.Coordinate == nil {
+			keys, names = append(keys, key, key), append(names, name+".x", name+".y")
+		} else {
+			keys, names = append(keys, key), append(names, name)
+		}
+	}
+	return onAxis.ReplaceAllStringFunc(region.String(), func(text string) string {
+		axis, bounds := text[len("axis")]-'0', text[len("axis0"):]
+		if t := keys[axis].Type; t.Category == types.DateTimeCategory {
+			bounds = wholeNumber.ReplaceAllStringFunc(bounds, func(number string) string {
+				n, _ := strconv.ParseInt(number, 10, 64) // beyond the range it gives the infinities
+				return t.Text(d.Format, types.NewInt(n))
+			})
+		}
+		return names[axis] + bounds
+	})
 }
 
 func (d *describer) search(s *step, stats *cubegraph.Stats) {

@@ -77,6 +77,8 @@ type Nearest struct {
 	Distance Col
 	Expected Quota // the rows that the sort above will ask for
 	Ties     bool  // it asks for one more, to see whether they tie
+	// Surplus is how many rows the scan may have to yield for each that passes the filter above it.
+	Surplus float64
 	// NullsFirst and NaNsFirst bring the rows with such a distance before the others.
 	NullsFirst, NaNsFirst bool
 	Region                *Region

@@ -61,7 +61,7 @@ func (s *nearestScan) prepare() error {
 	if err != nil {
 		return err
 	}
-	if s.query.K = min(end, math.MaxInt32); n.Ties {
+	if s.query.K = int(min(float64(end)*n.Surplus, math.MaxInt32)); n.Ties {
 		s.query.K++
 	}
 	if end == math.MaxInt {

@@ -23,15 +23,24 @@ func (p *planner) useNearest() {
 			return n
 		}
 		if r, ok := rankingOf(sort); ok {
-			for _, scan := range streamedScans(sort.Input) {
-				if indexes := r.indexesOf(scan); len(indexes) > 0 {
-					p.search(sort, r, scan, indexes)
-					break
-				}
+			if scan := p.searchedTable(sort, r); scan != nil {
+				p.search(sort, r, scan, r.indexesOf(scan))
 			}
 		}
 		return n
 	})
+}
+
+// searchedTable returns the scan that has an index for a ranking, or nil. If
+// both vectors are indexed, as in a self-join, it is the one with more rows to choose from.
+func (p *planner) searchedTable(sort *plan.Sort, r ranking) (best *plan.Scan) {
+	rows := func(scan *plan.Scan) float64 { return p.rows(*placeOf(&sort.Input, scan)) }
+	for _, scan := range streamedScans(sort.Input) {
+		if len(r.indexesOf(scan)) > 0 && scan.Nearest == nil && (best == nil || rows(scan) > rows(best)) {
+			best = scan
+		}
+	}
+	return best
 }
 
 // streamedScans returns the scans whose order n's rows can be made to keep.
@@ -94,10 +103,20 @@ func (p *planner) search(sort *plan.Sort, r ranking, scan *plan.Scan, indexes []
 	}
 	near.Distance = p.statement.NewCol(plan.ColumnInfo{Name: "distance", Type: types.Float8.Type})
 	near.Vector, near.Expected, near.Ties = vector, sort.Top, len(sort.Keys) > 1
+	near.Surplus = p.surplus(rest)
 	near.NullsFirst, near.NaNsFirst = sort.Keys[0].NullsFirst, sort.Keys[0].Descending
 	*place = filtered(scan, rest)
 	p.readDistanceFromIndex(r, near.Distance)
 	scan.Nearest, sort.Gather = near, true
+}
+
+// surplus allows for a residue, with a margin: asking a search for more up front costs less than resuming it.
+func (p *planner) surplus(residue []*plan.Expr) float64 {
+	const margin, most = 1.3, 32
+	if len(residue) == 0 {
+		return 1
+	}
+	return min(margin/p.selectivity(residue), most)
 }
 
 // placeOf returns where the tree at root holds scan with the filter on it.

@@ -2,6 +2,7 @@ package writeset
 
 import (
 	"bytes"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 
@@ -12,14 +13,16 @@ import (
 type Reader struct {
 	Snapshot *pebble.Snapshot
 	Changes  *Set
+	Spares   *Spares // of Snapshot; may be nil
 
 	// One iterator for each space stays in the files of that space from one Get to the next.
 	finders []finder
 }
 
 type finder struct {
-	space codec.Space
-	iter  *pebble.Iterator
+	space  codec.Space
+	iter   *pebble.Iterator
+	opened time.Time
 }
 
 // Get returns the value of key, which lasts until the next Get in the same space.
@@ -46,9 +49,15 @@ func (r *Reader) finder(space codec.Space) (*pebble.Iterator, error) {
 			return f.iter, nil
 		}
 	}
+	if r.Spares != nil {
+		if f, ok := r.Spares.take(space); ok {
+			r.finders = append(r.finders, f)
+			return f.iter, nil
+		}
+	}
 	iter, err := r.Snapshot.NewIter(nil)
 	if err == nil {
-		r.finders = append(r.finders, finder{space, iter})
+		r.finders = append(r.finders, finder{space, iter, time.Now()})
 	}
 	return iter, err
 }
@@ -75,7 +84,9 @@ func (r *Reader) Scan(keys codec.Range, backward bool) *Iterator {
 // Close frees what Get has opened. The reader can be used again.
 func (r *Reader) Close() {
 	for _, f := range r.finders {
-		_ = f.iter.Close() // Get has reported its error
+		if r.Spares == nil || !r.Spares.keep(f) {
+			_ = f.iter.Close() // Get has reported its error
+		}
 	}
 	r.finders = r.finders[:0]
 }

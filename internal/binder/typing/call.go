@@ -26,6 +26,9 @@ func (c *Checker) Call(name string, overloads []*builtin.Func, args []*plan.Expr
 		}
 	}
 	signature := name + "(" + strings.Join(shown, ", ") + ")"
+	if len(overloads) == 0 && builtin.LacksFunction(name[strings.LastIndex(name, ".")+1:]) {
+		return nil, pgerr.Unsupported("the function %s", name)
+	}
 	if len(chosen) == 0 {
 		return nil, pgerr.New(pgerr.UndefinedFunction, "function %s does not exist", signature).
 			WithHint("No function matches the given name and argument types. " + castHint)

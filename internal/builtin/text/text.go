@@ -5,7 +5,6 @@
 package text
 
 import (
-	"hash/crc32"
 	"regexp"
 	"slices"
 	"strconv"
@@ -63,8 +62,6 @@ func init() {
 		Impl: builtin.Pure2(text, text, boolean, strings.HasPrefix)})
 	builtin.Define("unistr", `With the escapes \XXXX, \+XXXXXX, \uXXXX and \UXXXXXXXX replaced by their characters.`,
 		builtin.Try1(text, text, unistr))
-	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock; it is not PostgreSQL's.",
-		builtin.Pure1(text, int4, func(s string) int64 { return int64(int32(crc32.ChecksumIEEE([]byte(s)))) }))
 	builtin.Define("repeat", "The string several times over.", builtin.Try2(text, int4, text, repeat))
 	builtin.Define("replace", "With each occurrence of one string replaced by another.", builtin.Try3(text, text, text, text, replace))
 	builtin.Define("translate", "With each character of one set replaced by its match in another, or dropped.",

@@ -1,0 +1,76 @@
+package text
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+func init() {
+	for name, t := range map[string]*types.Type{
+		"boolsend": types.Bool.Type, "int2send": types.Int2.Type, "int4send": types.Int4.Type, "int8send": types.Int8.Type,
+		"float4send": types.Float4.Type, "float8send": types.Float8.Type, "textsend": text.Type, "uuid_send": types.UUID.Type,
+	} {
+		builtin.Define(name, "The value in its binary format.",
+			builtin.Pure1(types.Raw(t), bytea, func(v types.Value) string { return string(t.AppendBinary(nil, v)) }))
+	}
+	builtin.Define("parse_ident", "The parts of a qualified name.", builtin.Try1(text, types.ArrayOf(text), parseIdent))
+	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock.", builtin.Pure1(text, int4, hashText))
+	builtin.DefineStable("pg_input_is_valid", "Whether a text can be read as the named type.", builtin.Strict2(text, text, types.Bool, isValidInput))
+}
+
+func parseIdent(name string) (*types.Array, error) {
+	parts, ok := parser.SplitIdentifiers(name, '.')
+	if !ok || len(parts) == 0 {
+		return nil, pgerr.New(pgerr.InvalidParameterValue, "string is not a valid identifier: \"%s\"", name)
+	}
+	values := make([]types.Value, len(parts))
+	for i, part := range parts {
+		values[i] = types.NewString(part)
+	}
+	return types.NewList(values), nil
+}
+
+func isValidInput(c *builtin.Call, input, typeName string) (bool, error) {
+	oid, err := types.RegType.Parse(c.Format, typeName)
+	if err != nil {
+		return false, err
+	}
+	t := types.ByOID(types.RegType.Get(oid))
+	if t == nil || t.Modifier != nil && typeName[len(typeName)-1] == ')' {
+		return false, pgerr.Unsupported("pg_input_is_valid for the type %s", typeName)
+	}
+	_, invalid := t.Parse(c.Format, input)
+	return invalid == nil, nil
+}
+
+// hashText is Bob Jenkins's lookup3 hash, with PostgreSQL's starting value and its way of taking the last bytes.
+func hashText(s string) int64 {
+	start := uint32(0x9e3779b9 + 3923095 + len(s))
+	state := [3]uint32{start, start, start}
+	absorb := func(block []byte) {
+		for i := range state {
+			state[i] += binary.LittleEndian.Uint32(block[4*i:])
+		}
+	}
+	for ; len(s) >= 12; s = s[12:] {
+		absorb([]byte(s[:12]))
+		for round, turn := range [...]int{4, 6, 8, 16, 19, 4} {
+			own, next, last := round%3, (round+1)%3, (round+2)%3
+			state[own] = (state[own] - state[last]) ^ bits.RotateLeft32(state[last], turn)
+			state[last] += state[next]
+		}
+	}
+	var tail [12]byte
+	copy(tail[9:], s[copy(tail[:8], s):]) // the lowest byte of the third word is left free
+	absorb(tail[:])
+	for round, turn := range [...]int{14, 11, 25, 16, 4, 14, 24} {
+		own, last := (round+2)%3, (round+1)%3
+		state[own] = (state[own] ^ state[last]) - bits.RotateLeft32(state[last], turn)
+	}
+	return int64(int32(state[2]))
+}
