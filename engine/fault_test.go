@@ -12,6 +12,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 
+	"github.com/cgsql/cgsql/engine/internal/racetest"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -64,7 +65,9 @@ func TestDiskFull(t *testing.T) {
 	for _, folder := range []string{"store", "tmp"} {
 		full := fault{folder, []errorfs.OpKind{errorfs.OpFileWrite, errorfs.OpCreate}, syscall.ENOSPC, true}
 		for after := int64(0); after < 60; after += 4 {
-			t.Run(fmt.Sprint(folder, after), func(t *testing.T) { full.endure(t, after, pgerr.DiskFull) })
+			if !racetest.Thinned(int(after)) {
+				t.Run(fmt.Sprint(folder, after), func(t *testing.T) { full.endure(t, after, pgerr.DiskFull) })
+			}
 		}
 	}
 }
@@ -79,6 +82,9 @@ func TestIOErrors(t *testing.T) {
 	} {
 		for _, folder := range []string{"store", "tmp", "indexes"} {
 			for _, after := range []int64{0, 1, 2, 3, 5, 8, 13, 21, 34} {
+				if racetest.Thinned(int(after)) {
+					continue
+				}
 				t.Run(fmt.Sprint(name, "/", folder, after), func(t *testing.T) {
 					fault{folder, operations, syscall.EIO, false}.endure(t, after, pgerr.IOError)
 				})

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
+	"github.com/cgsql/cgsql/engine/internal/racetest"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -30,6 +31,9 @@ const modelKeys = 150
 func TestAgreesWithModel(t *testing.T) {
 	// The smaller write sets spill every few rows.
 	for seed, writeSetBytes := range []int{0, 0, 1500, 8000} {
+		if racetest.Thinned(seed) {
+			continue
+		}
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			h := history{newFixture(t, Options{WriteSetBytes: writeSetBytes}), rand.New(rand.NewPCG(uint64(seed), 1)), model{}}
 			h.commit(h.createIndexes)

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
-	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -18,13 +17,6 @@ var (
 	approximate = []Strategy{Scan, Predetermined, OnTheFly}
 	strategies  = []Strategy{Auto, Exact, Scan, Predetermined, OnTheFly}
 )
-
-// thinned reports whether to leave out the i-th of many like cases. The race
-// detector makes a build twenty times slower, so under it only some of them run.
-func thinned(i int) bool {
-	info, ok := debug.ReadBuildInfo()
-	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) && i%9 != 2
-}
 
 // A world draws vectors that, like embeddings, lie near a space of few dimensions.
 type world struct {

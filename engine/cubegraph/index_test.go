@@ -11,6 +11,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/cgsql/cgsql/engine/internal/racetest"
 )
 
 // oddEntry draws an entry that now and then has each kind of special vector and bounds.
@@ -174,7 +176,7 @@ func (m *model) change() {
 
 func TestAgreesWithModel(t *testing.T) {
 	for seed := range 10 {
-		if thinned(seed) {
+		if racetest.Thinned(seed) {
 			continue
 		}
 		config := Config{Dims: 1 + 8*seed, Axes: seed % 5, Metric: Metric(seed % 4), MinCubeRows: 1}
@@ -249,63 +251,6 @@ func TestSearchDuringWrites(t *testing.T) {
 	})
 	repeat(func(int) error { return errors.Join(ix.Check(), ix.Save(io.Discard, latest.Load())) })
 	group.Wait()
-}
-
-// Each row is later than all before it, so it lies outside every cube there is.
-func TestGrowsFromEmptyInTimeOrder(t *testing.T) {
-	w := newWorld(7, 24)
-	entries := w.entries(7000, uniform)
-	ix := mustBuild(t, Config{Dims: w.dims, Axes: 3, MinCubeRows: 50}, nil)
-	for i := range entries {
-		e := &entries[i]
-		e.Bounds.Min[2], e.Bounds.Max[2] = float64(i)/7000, float64(i)/7000
-		if must(t, ix.Insert(*e, uint64(i))); i%100 == 99 {
-			must(t, ix.Maintain(t.Context(), uint64(i)))
-		}
-	}
-	info, g := ix.Info(), ix.current.Load()
-	if info.Unlinked != 0 || !info.Layers[1].Graph || g.table.size()-g.built < 500 {
-		t.Fatalf("got %+v, with %d rows cut; want graphs with rows linked one by one", info, g.built)
-	}
-	must(t, ix.Check())
-	checkRecall(t, ix, w, entries, never)
-}
-
-func TestDeletedRowsAreMendedThenDropped(t *testing.T) {
-	w := newWorld(8, 24)
-	entries := w.entries(6000, uniform)
-	ix := mustBuild(t, Config{Dims: w.dims, Axes: 2, MinCubeRows: 100}, entries)
-	deleteWhere := func(commit uint64, region Region) {
-		entries = slices.DeleteFunc(entries, func(e Entry) bool {
-			doomed := Evaluate(region, e.Bounds) == MayBeTrue && e.ID%4 != 0
-			if doomed {
-				ix.Delete(e.ID, commit)
-			}
-			return doomed
-		})
-	}
-	deleteWhere(1, Overlaps(0, 0, 0, 0.25, 0.25))
-	must(t, ix.Maintain(t.Context(), 1))
-	table := ix.current.Load().table
-	for slot, finest := uint32(0), table.layers[2]; slot < finest.Cubes[0].End; slot++ {
-		for _, to := range finest.Edges(slot) {
-			if to != none && table.rows[slot].visible(1) && !table.rows[to].visible(1) {
-				t.Fatalf("slot %d still has an edge to the dead slot %d", slot, to)
-			}
-		}
-	}
-	must(t, ix.Check())
-	checkRecall(t, ix, w, entries, 1)
-
-	full := ix.Info()
-	deleteWhere(2, between(0, 0, 0.8))
-	if must(t, ix.Maintain(t.Context(), 1)); ix.Info().Dead != 6000-len(entries) {
-		t.Errorf("rows were dropped before the horizon passed them: %+v", ix.Info())
-	}
-	must(t, ix.Maintain(t.Context(), 2))
-	if info := ix.Info(); info.Dead != 0 || info.Rows != len(entries) || 2*info.Bytes > full.Bytes || 2*info.VectorBytes > full.VectorBytes {
-		t.Errorf("got %+v after deleting most of %+v", info, full)
-	}
 }
 
 func TestForcedStrategyRunsOnUnlinkedRows(t *testing.T) {

@@ -1,3 +1,8 @@
+// These tests measure the quality of searches, one at a time on large indexes. The race
+// detector would spend minutes on the builds, whose goroutines the other tests show it already.
+
+//go:build !race
+
 package cubegraph
 
 import (
@@ -14,9 +19,6 @@ func TestRecall(t *testing.T) {
 	layouts := []layout{uniform, clustered, skewed, hollow}
 	for axes := range MaxAxes + 1 {
 		for i, name := range []string{"uniform", "clustered", "skewed", "hollow"} {
-			if thinned(4*axes + i) {
-				continue
-			}
 			metric := Metric((axes + i) % 4) // so every metric meets every layout and number of axes
 			t.Run(fmt.Sprintf("%d axes, %s, metric %d", axes, name, metric), func(t *testing.T) {
 				w := newWorld(uint64(axes*4+i), 24)
@@ -54,9 +56,6 @@ func TestRecallOnAwkwardVectors(t *testing.T) {
 		}},
 	} {
 		for _, metric := range []Metric{L2, InnerProduct} {
-			if thinned(c.dims + int(metric)) {
-				continue
-			}
 			t.Run(fmt.Sprintf("%s, metric %d", name, metric), func(t *testing.T) {
 				w := newWorld(2, c.dims)
 				entries := w.entries(4000, uniform)
@@ -227,6 +226,63 @@ func TestCrossEdgesHelp(t *testing.T) {
 	}
 }
 
+// Each row is later than all before it, so it lies outside every cube there is.
+func TestGrowsFromEmptyInTimeOrder(t *testing.T) {
+	w := newWorld(7, 24)
+	entries := w.entries(7000, uniform)
+	ix := mustBuild(t, Config{Dims: w.dims, Axes: 3, MinCubeRows: 50}, nil)
+	for i := range entries {
+		e := &entries[i]
+		e.Bounds.Min[2], e.Bounds.Max[2] = float64(i)/7000, float64(i)/7000
+		if must(t, ix.Insert(*e, uint64(i))); i%100 == 99 {
+			must(t, ix.Maintain(t.Context(), uint64(i)))
+		}
+	}
+	info, g := ix.Info(), ix.current.Load()
+	if info.Unlinked != 0 || !info.Layers[1].Graph || g.table.size()-g.built < 500 {
+		t.Fatalf("got %+v, with %d rows cut; want graphs with rows linked one by one", info, g.built)
+	}
+	must(t, ix.Check())
+	checkRecall(t, ix, w, entries, never)
+}
+
+func TestDeletedRowsAreMendedThenDropped(t *testing.T) {
+	w := newWorld(8, 24)
+	entries := w.entries(6000, uniform)
+	ix := mustBuild(t, Config{Dims: w.dims, Axes: 2, MinCubeRows: 100}, entries)
+	deleteWhere := func(commit uint64, region Region) {
+		entries = slices.DeleteFunc(entries, func(e Entry) bool {
+			doomed := Evaluate(region, e.Bounds) == MayBeTrue && e.ID%4 != 0
+			if doomed {
+				ix.Delete(e.ID, commit)
+			}
+			return doomed
+		})
+	}
+	deleteWhere(1, Overlaps(0, 0, 0, 0.25, 0.25))
+	must(t, ix.Maintain(t.Context(), 1))
+	table := ix.current.Load().table
+	for slot, finest := uint32(0), table.layers[2]; slot < finest.Cubes[0].End; slot++ {
+		for _, to := range finest.Edges(slot) {
+			if to != none && table.rows[slot].visible(1) && !table.rows[to].visible(1) {
+				t.Fatalf("slot %d still has an edge to the dead slot %d", slot, to)
+			}
+		}
+	}
+	must(t, ix.Check())
+	checkRecall(t, ix, w, entries, 1)
+
+	full := ix.Info()
+	deleteWhere(2, between(0, 0, 0.8))
+	if must(t, ix.Maintain(t.Context(), 1)); ix.Info().Dead != 6000-len(entries) {
+		t.Errorf("rows were dropped before the horizon passed them: %+v", ix.Info())
+	}
+	must(t, ix.Maintain(t.Context(), 2))
+	if info := ix.Info(); info.Dead != 0 || info.Rows != len(entries) || 2*info.Bytes > full.Bytes || 2*info.VectorBytes > full.VectorBytes {
+		t.Errorf("got %+v after deleting most of %+v", info, full)
+	}
+}
+
 func TestSearchAllocatesNothing(t *testing.T) {
 	w := newWorld(4, 32)
 	entries := w.entries(8000, uniform)
@@ -237,7 +293,7 @@ func TestSearchAllocatesNothing(t *testing.T) {
 	q := Query{Vector: w.vector(), Region: And(Disc(0, 0.5, 0.5, 0.4), between(1, 0, 0.7)), K: 10, Snapshot: 1}
 	ctx := t.Context()
 	for _, q.Strategy = range strategies {
-		// The race detector makes a sync.Pool drop things at random, so take the least of some runs.
+		// The collector may empty a sync.Pool, so take the least of some runs.
 		least := math.Inf(1)
 		for range 20 {
 			least = min(least, testing.AllocsPerRun(1, func() {
