@@ -32,6 +32,10 @@ var (
 	reuse   = flag.Bool("reuse", false, "use the table that an earlier run with the same flags loaded")
 	stream  = flag.Bool("index-first", false, "cgsql only: create the index on the empty table, then load in batches")
 	forced  = flag.String("strategy", "", "cgsql only: force cubegraph.strategy (scan, predetermined, on_the_fly or exact)")
+	withSQL = flag.Bool("sql", false, "also time ordinary queries on both servers: an aggregate, a join, a sort and a lookup")
+	live    = flag.Bool("live", false, "cgsql only: then time queries beside a writer, and replace half the rows, which spoils the table for -reuse")
+	program = flag.String("serve", "", "start this cgsql program at -url, on a temporary directory; -live then times restarts too")
+	copyGB  = flag.Float64("copy-gb", 0, "with -serve: only stream one COPY of this many GB, and report the server's peak memory")
 	checked = flag.Int("queries", 200, "queries whose answers are checked, for each workload")
 	budget  = flag.Duration("time", 2*time.Second, "how long each setting is timed")
 	verbose = flag.Bool("v", false, "print every point of the sweeps")
@@ -49,8 +53,28 @@ func main() {
 	if *url == "" && *peerURL == "" {
 		log.Fatal("give -url, -peer or both")
 	}
+	if *withSQL && (*url == "" || *peerURL == "") {
+		log.Fatal("-sql needs both -url and -peer")
+	}
+	if *copyGB > 0 && *program == "" || *program != "" && *url == "" {
+		log.Fatal("-copy-gb needs -serve, and -serve needs -url")
+	}
 	if *forced != "" {
 		cgsql.always = "SET cubegraph.strategy = " + *forced + "; "
+	}
+	if run() > 0 {
+		os.Exit(1)
+	}
+}
+
+func run() (faults int) {
+	if *program != "" {
+		startChild()
+		defer removeChild()
+	}
+	if *copyGB > 0 {
+		child.streamCopy()
+		return 0
 	}
 	table := makeTable()
 	ours, peer := open(cgsql, *url, table), open(pgvector, *peerURL, table)
@@ -58,7 +82,7 @@ func main() {
 	out := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(out, "workload\tmatches\tuntuned q/s\trecall\tq/s@.95\tq/s@.99\t|\tpeer untuned\trecall\tshort\tq/s@.95\tq/s@.99\t|\tratio@.95\tratio@.99\t")
 	var ratios95, ratios99 []float64
-	faults, worstRecall := 0, 1.0
+	worstRecall := 1.0
 	for _, w := range workloads(table) {
 		if !regexp.MustCompile(*only).MatchString(w.name) {
 			continue
@@ -73,11 +97,15 @@ func main() {
 			b.untuned.rate, b.untuned.recall, 100*b.untuned.short / *checked, b.at95, b.at99, a.at95/b.at95, a.at99/b.at99)
 	}
 	_ = out.Flush()
+	if *withSQL {
+		faults += compareOrdinary(ours, peer)
+	}
+	if *live && ours != nil {
+		faults += ours.measureLive()
+	}
 	fmt.Printf("ratio@.95=%.1f ratio@.99=%.1f worst_untuned_recall=%.3f faults=%d\n",
 		geometricMean(ratios95), geometricMean(ratios99), worstRecall, faults)
-	if faults > 0 {
-		os.Exit(1)
-	}
+	return faults
 }
 
 func geometricMean(values []float64) float64 {
@@ -90,6 +118,7 @@ func geometricMean(values []float64) float64 {
 
 func must[T any](value T, err error) T {
 	if err != nil {
+		removeChild()
 		log.Fatal(err)
 	}
 	return value

@@ -97,6 +97,16 @@ func (s *server) operator() string {
 	return "<->"
 }
 
+func (s *server) searchSQL(w workload) string {
+	return fmt.Sprintf("SELECT id, ts FROM items WHERE %s ORDER BY embedding %s $1 LIMIT %d", w.where, s.operator(), k)
+}
+
+func createItems(dims int) string {
+	return fmt.Sprintf(`CREATE EXTENSION IF NOT EXISTS vector; CREATE EXTENSION IF NOT EXISTS postgis;
+		DROP TABLE IF EXISTS items;
+		CREATE TABLE items (id bigint PRIMARY KEY, category int, geom geometry(Point, 4326), ts timestamptz, embedding vector(%d))`, dims)
+}
+
 func (s *server) load() {
 	conn := s.conn
 	timed := func(what string, do func()) {
@@ -111,10 +121,7 @@ func (s *server) load() {
 			timed(sql, func() { must(conn.Exec(ctx, sql).ReadAll()) })
 		}
 	}
-	must(conn.Exec(ctx, fmt.Sprintf(`CREATE EXTENSION IF NOT EXISTS vector; CREATE EXTENSION IF NOT EXISTS postgis;
-		DROP TABLE IF EXISTS items;
-		CREATE TABLE items (id bigint PRIMARY KEY, category int, geom geometry(Point, 4326), ts timestamptz, embedding vector(%d))`,
-		len(s.table.vectors[0]))).ReadAll())
+	must(conn.Exec(ctx, createItems(len(s.table.vectors[0]))).ReadAll())
 	count := len(s.table.items)
 	batch := count
 	if *stream && s.name == cgsql.name {
@@ -168,7 +175,7 @@ func (s *server) sweep(w workload, queries []query) (result summary, faults int)
 func (s *server) measure(w workload, queries []query, setting string) (p point) {
 	conn := s.conn
 	must(conn.Exec(ctx, "RESET ALL; DEALLOCATE ALL; "+s.always+setting).ReadAll())
-	must(conn.Prepare(ctx, "q", fmt.Sprintf("SELECT id, ts FROM items WHERE %s ORDER BY embedding %s $1 LIMIT %d", w.where, s.operator(), k), nil))
+	must(conn.Prepare(ctx, "q", s.searchSQL(w), nil))
 	ask := func(q query) (ids []int) {
 		reader := conn.ExecPrepared(ctx, "q", append([][]byte{encodeVector(q.vector)}, q.parameters...), inBinary, inBinary)
 		for reader.NextRow() {
@@ -192,7 +199,7 @@ func (s *server) measure(w workload, queries []query, setting string) (p point) 
 		previous := float32(0)
 		for _, id := range ids {
 			d := distance(q.vector, s.table.vectors[id])
-			if seen[id] || !q.accepts(s.table.items[id]) {
+			if seen[id] || s.table.items[id].deleted || !q.accepts(s.table.items[id]) {
 				p.wrong++
 			} else if d <= q.nearest[len(q.nearest)-1]*(1+1e-6) {
 				found++
