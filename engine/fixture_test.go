@@ -215,15 +215,15 @@ type rowSource interface {
 	Close()
 }
 
-func (f *fixture) drain(t *Txn, c rowSource) (ids []RowID, rows []types.Row) {
+func (f *fixture) drain(t *Txn, c rowSource) (rows []types.Row) {
 	defer c.Close()
 	for {
 		row := make(types.Row, len(items(t).Columns))
-		id, ok, err := c.Next(row)
+		_, ok, err := c.Next(row)
 		if f.ok(err); !ok {
-			return ids, rows
+			return rows
 		}
-		ids, rows = append(ids, id), append(rows, row)
+		rows = append(rows, row)
 	}
 }
 
@@ -231,7 +231,7 @@ func (f *fixture) drain(t *Txn, c rowSource) (ids []RowID, rows []types.Row) {
 func (f *fixture) all(t *Txn) []types.Row {
 	view := t.View()
 	defer view.Close()
-	_, rows := f.drain(t, view.Scan(items(t), allColumns(items(t))))
+	rows := f.drain(t, view.Scan(items(t), allColumns(items(t))))
 	return rows
 }
 
@@ -271,7 +271,7 @@ func (f *fixture) nearest(t *Txn, id int64) []int64 {
 	view := t.View()
 	defer view.Close()
 	query := cubegraph.Query{Vector: f.item(id, 0)[vectorColumn].Floats(), K: 10}
-	_, rows := f.drain(t, must(view.Nearest(f.Context(), indexNamed(t, "near"), query, []int{idColumn})))
+	rows := f.drain(t, must(view.Nearest(f.Context(), indexNamed(t, "near"), query, []int{idColumn})))
 	return column(rows, idColumn)
 }
 

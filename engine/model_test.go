@@ -181,7 +181,7 @@ func (h *history) compare(t *Txn, view *View, want model) {
 	for _, id := range slices.Sorted(maps.Keys(want)) {
 		rows = append(rows, want[id])
 	}
-	_, got := h.drain(t, view.Scan(items(t), allColumns(items(t))))
+	got := h.drain(t, view.Scan(items(t), allColumns(items(t))))
 	h.sameRows("Scan", got, rows)
 	h.compareRange(t, view, slices.Clone(rows))
 	h.compareNearest(t, view, rows)
@@ -223,7 +223,7 @@ func (h *history) compareRange(t *Txn, view *View, rows []types.Row) {
 	if backward {
 		slices.Reverse(rows)
 	}
-	_, got := h.drain(t, view.ScanIndex(indexNamed(t, name), keys, backward, allColumns(items(t))))
+	got := h.drain(t, view.ScanIndex(indexNamed(t, name), keys, backward, allColumns(items(t))))
 	h.sameRows("ScanIndex of "+name, got, rows)
 }
 
@@ -243,7 +243,7 @@ func (h *history) compareNearest(t *Txn, view *View, rows []types.Row) {
 		return cubegraph.L2.Distance(row[vectorColumn].Floats(), query.Vector)
 	}
 	byDistance := func(a, b types.Row) int { return cmp.Compare(distance(a), distance(b)) }
-	_, got := h.drain(t, must(view.Nearest(h.Context(), indexNamed(t, "near"), query, allColumns(items(t)))))
+	got := h.drain(t, must(view.Nearest(h.Context(), indexNamed(t, "near"), query, allColumns(items(t)))))
 	if !slices.IsSortedFunc(got, byDistance) {
 		h.Fatal("Nearest is out of order")
 	}

@@ -132,7 +132,7 @@ func TestIndexNewerThanSnapshot(t *testing.T) {
 		f.ok(f.build(t, unique))
 	})
 	for txn, want := range map[*Txn][]int64{old: {2, 1, 3}, f.begin(ReadCommitted): {2, 3, 4}} {
-		_, rows := f.drain(txn, txn.View().ScanIndex(indexNamed(txn, "amounts"), KeyRange{}, false, []int{idColumn}))
+		rows := f.drain(txn, txn.View().ScanIndex(indexNamed(txn, "amounts"), KeyRange{}, false, []int{idColumn}))
 		near := f.nearest(txn, 2)
 		if !slices.Equal(column(rows, idColumn), want) || near[0] != 2 || !slices.Equal(slices.Sorted(slices.Values(near)), slices.Sorted(slices.Values(want))) {
 			t.Errorf("got %v and %v, want %v", column(rows, idColumn), near, want)

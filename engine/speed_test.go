@@ -1,3 +1,7 @@
+// The race detector turns on Pebble's own checks, which allocate.
+
+//go:build !race
+
 package engine
 
 import (

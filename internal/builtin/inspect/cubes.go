@@ -24,8 +24,8 @@ var cubeColumns = []types.Field{
 	{Name: "rows", Type: types.Int8.Type},
 }
 
-var _ = declare("cubegraph_cubes", "The cubes in one layer of a cubegraph index: the outline of each one's rows, their ranges on the other axes, and their number.",
-	builtin.TableOf(cubeColumns, cubes, types.RegClass, types.Int4), "index", "layer")
+var _ = builtin.Declare(volatile("cubegraph_cubes", "The cubes in one layer of a cubegraph index: the outline of each one's rows, their ranges on the other axes, and their number.",
+	builtin.TableOf(cubeColumns, cubes, types.RegClass, types.Int4), "index", "layer"))
 
 func cubes(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 	index, info, err := c.Session.IndexInfo(catalog.ID(types.RegClass.Get(args[0])))
@@ -50,7 +50,7 @@ func cubes(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 
 // describe returns a box's outline on the index's first spatial key, and its ranges on the other keys.
 func describe(c *builtin.Call, index *catalog.Index, box cubegraph.Box) (outline, ranges types.Value, err error) {
-	table, axis := c.Session.Path().Snapshot.Table(index.Table), 0
+	table, axis := c.Session.Path().Table(index.Table), 0
 	var parts []string
 	outline, ranges, drawn := types.Null, types.Null, false
 	for _, key := range index.Keys[1:] {

@@ -10,16 +10,16 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-func declare(name, doc string, impl builtin.Impl, argNames ...string) *builtin.Func {
-	return builtin.Declare(builtin.Func{Name: name, Doc: doc, Volatility: builtin.Volatile, ArgNames: argNames, Impl: impl})
+func volatile(name, doc string, impl builtin.Impl, argNames ...string) builtin.Func {
+	return builtin.Func{Name: name, Doc: doc, Volatility: builtin.Volatile, ArgNames: argNames, Impl: impl}
 }
 
-var _ = declare("cubegraph_check", "Compares an index with its table: true, or an error that says how they differ.",
+var _ = builtin.Declare(volatile("cubegraph_check", "Compares an index with its table: true, or an error that says how they differ.",
 	builtin.Strict1(types.RegClass, types.Bool, func(c *builtin.Call, id uint32) (bool, error) {
 		return true, c.Session.CheckIndex(catalog.ID(id))
-	}), "index")
+	}), "index"))
 
-var _ = declare("cubegraph_info", "The sizes of a cubegraph index, the number of cubes in each layer, and the layers that have graphs.",
+var _ = builtin.Declare(volatile("cubegraph_info", "The sizes of a cubegraph index, the number of cubes in each layer, and the layers that have graphs.",
 	builtin.TableOf([]types.Field{
 		{Name: "rows", Type: types.Int8.Type},
 		{Name: "dead", Type: types.Int8.Type},
@@ -28,7 +28,7 @@ var _ = declare("cubegraph_info", "The sizes of a cubegraph index, the number of
 		{Name: "vector_bytes", Type: types.Int8.Type},
 		{Name: "cubes", Type: types.Int4.Array},
 		{Name: "graph_layers", Type: types.Int4.Array},
-	}, info, types.RegClass), "index")
+	}, info, types.RegClass), "index"))
 
 func info(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 	_, info, err := c.Session.IndexInfo(catalog.ID(types.RegClass.Get(args[0])))
@@ -46,13 +46,13 @@ func info(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 		list.Make(types.NewList(cubes)), list.Make(types.NewList(graphs))), nil
 }
 
-var _ = declare("cubegraph_recall", "Runs a query as it is and exactly: the share of the exact rows that it found, their number, and the two times.",
+var _ = builtin.Declare(volatile("cubegraph_recall", "Runs a query as it is and exactly: the share of the exact rows that it found, their number, and the two times.",
 	builtin.TableOf([]types.Field{
 		{Name: "recall", Type: types.Float8.Type},
 		{Name: "rows", Type: types.Int8.Type},
 		{Name: "ms", Type: types.Float8.Type},
 		{Name: "exact_ms", Type: types.Float8.Type},
-	}, recall, types.Text), "query")
+	}, recall, types.Text), "query"))
 
 func recall(c *builtin.Call, args types.Row) (builtin.Rows, error) {
 	r, err := c.Session.MeasureRecall(args[0].Str())
