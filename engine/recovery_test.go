@@ -234,6 +234,23 @@ func TestIndexFollowsAStreamOfCommits(t *testing.T) {
 	}
 }
 
+func TestDeadRowsGoAfterTheirLastReader(t *testing.T) {
+	f := newFixture(t, Options{})
+	f.load(0, 3)
+	f.commit(f.createVectorIndex)
+	reader := f.begin(RepeatableRead)
+	index := indexNamed(reader, "near")
+	reader.View()
+	f.commit(func(t *Txn) { f.ok(errors.Join(f.remove(t, 0), f.remove(t, 1))) })
+	time.Sleep(4 * gatherDelay) // the upkeep that this commit started finds the rows still in use
+	if got := f.nearest(reader, 0); len(got) != 3 {
+		t.Errorf("the reader finds %v", got)
+	}
+	for reader.Rollback(); f.IndexInfo(index).Dead > 0; {
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
 func TestUpdateBesideTheIndexLogsNothing(t *testing.T) {
 	f := newFixture(t, Options{})
 	f.load(1, 4)

@@ -34,8 +34,10 @@ type vectorIndex struct {
 	worker sync.WaitGroup
 }
 
-// gatherDelay lets a stream of small commits be linked in batches.
-const gatherDelay = 50 * time.Millisecond
+const (
+	gatherDelay  = 50 * time.Millisecond // lets a stream of small commits be linked in batches
+	horizonDelay = time.Second           // between looks at dead rows that an old snapshot may still see
+)
 
 // newVectorIndex returns an index that still lacks its graph.
 func (e *Engine) newVectorIndex(def *catalog.Index) *vectorIndex {
@@ -97,16 +99,21 @@ func (v *vectorIndex) changed(rows int) {
 }
 
 func (v *vectorIndex) work() {
+	var again <-chan time.Time
 	for {
 		select {
 		case <-v.ctx.Done():
 			return
 		case <-v.wake:
+		case <-again:
 		}
 		select {
 		case <-v.ctx.Done():
 			return
 		case <-time.After(gatherDelay):
+		}
+		if all := &v.engine.snapshots; all.oldest() < all.current.Load().commit && v.graph.Info().Dead > 0 {
+			again = time.After(horizonDelay)
 		}
 		err := v.maintain(v.ctx)
 		if v.needsCheckpoint() {
