@@ -46,7 +46,7 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 		}
 	}
 	if n.FuncVariadic {
-		return at(n.Location, b.variadicCall(schema, name, args)), nil
+		return at(n.Location, b.variadicCall(n, schema, name, args)), nil
 	}
 	if n.AggWithinGroup && slices.ContainsFunc(builtin.Named(name), func(fn *builtin.Func) bool { return fn.Window != nil }) {
 		fail(pgerr.Unsupported("the hypothetical-set aggregate %s", name).At(n.Location))
@@ -80,7 +80,7 @@ func builtinOverloads(schema, name string) []*builtin.Func {
 }
 
 // variadicCall binds f(a, VARIADIC array), whose overload is chosen as if one element stood there.
-func (b *binder) variadicCall(schema, name string, args []*plan.Expr) *plan.Expr {
+func (b *binder) variadicCall(n *pg.FuncCall, schema, name string, args []*plan.Expr) *plan.Expr {
 	last := len(args) - 1
 	array := args[last]
 	if typing.IsUnknown(array) {
@@ -90,14 +90,18 @@ func (b *binder) variadicCall(schema, name string, args []*plan.Expr) *plan.Expr
 		fail(pgerr.New(pgerr.DatatypeMismatch, "VARIADIC argument must be an array").At(array.Location))
 	}
 	args[last] = ofType(array.Type.Elem)
-	variadic := slices.DeleteFunc(slices.Clone(builtin.Named(name)), func(fn *builtin.Func) bool {
-		return !fn.Variadic || fn.Scalar == nil || len(fn.Args) != len(args) || schema != "" && !holdsBuiltins(schema, fn.Extension)
+	variadic := slices.DeleteFunc(slices.Clone(b.overloads(schema, name)), func(fn *builtin.Func) bool {
+		return !fn.Variadic || fn.Scalar == nil && fn.Defined == nil || len(fn.Args) != len(args)
 	})
 	call := must(b.Call(name, variadic, args, nil))
 	if element := call.Args[last].Type; element != array.Type.Elem {
 		array = must(b.Implicit(array, arrayOver(element)))
 	}
-	call.Args[last], call.N = array, 1
+	if call.Args[last] = array; call.Func.Defined != nil {
+		b.userCall(n, call)
+	} else {
+		call.N = 1
+	}
 	return call
 }
 

@@ -172,6 +172,8 @@ func (b *binder) variable(s *scope, ref *pg.ColumnRef) *plan.Expr {
 			fail(errAmbiguous(strings.Join(all, "."), ref.Location).WithDetail("It could refer to either a PL/pgSQL variable or a table column."))
 		case isColumn:
 			return nil
+		case len(names) == 2 && e.Fields == nil:
+			fail(pgerr.New(pgerr.ObjectNotInPrerequisiteState, "record \"%s\" is not assigned yet", v.Name))
 		case len(names) == 2 && !isStar(ref.Fields):
 			return selectField(e, names[1])
 		}

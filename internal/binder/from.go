@@ -80,7 +80,7 @@ func (b *binder) aliased(src *source, alias *pg.Alias) *source {
 	src.schema, src.name = "", alias.Aliasname
 	for i, name := range Names(alias.Colnames) {
 		src.columns[i].name = name
-		b.traceUse(src.columns[i])
+		b.tracePin(src.columns[i])
 		if e := src.columns[i].expr; e.Op == plan.Column {
 			b.statement.Columns[e.Col].Name = name
 		}

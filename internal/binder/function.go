@@ -83,7 +83,7 @@ func (b *binder) userCall(n *pg.FuncCall, call *plan.Expr) {
 		fail(pgerr.New(pgerr.FeatureNotSupported, "trigger functions can only be called as triggers").At(n.Location))
 	}
 	b.env.Trace.Name(&n.Funcname, fn.Defined.ID)
-	if last := len(fn.Args) - 1; fn.Variadic {
+	if last := len(fn.Args) - 1; fn.Variadic && !n.FuncVariadic {
 		rest := slices.Clone(call.Args[last:])
 		call.Args = append(call.Args[:last], plan.New(plan.MakeArray, arrayOver(rest[0].Type), rest...))
 	}

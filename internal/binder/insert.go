@@ -1,6 +1,7 @@
 package binder
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -15,22 +16,25 @@ type insertion struct {
 	target    writable
 	table     *catalog.Table
 	positions []int
-	listed    bool // the statement names the columns, so it must fill them all
+	parts     map[int][]*pg.Node // the subscripts of the values that fill only a part of their columns
+	listed    bool               // the statement names the columns, so it must fill them all
 	override  pg.OverridingKind
 }
 
 func newInsertion(target writable, columns []*pg.Node, override pg.OverridingKind) *insertion {
-	in := &insertion{target: target, table: target.base.row.Table, listed: len(columns) > 0, override: override}
+	in := &insertion{target: target, table: target.base.row.Table, listed: len(columns) > 0, override: override, parts: map[int][]*pg.Node{}}
 	for _, node := range columns {
 		name, location := node.GetString_().GetSval(), int32(-1)
 		if target := node.GetResTarget(); target != nil {
-			if name, location = target.Name, target.Location; len(target.Indirection) > 0 {
-				fail(pgerr.Unsupported("inserting into a part of a column").At(location))
-			}
+			name, location = target.Name, target.Location
 		}
 		position := target.position(name, location)
-		if slices.Contains(in.positions, position) {
+		steps := node.GetResTarget().GetIndirection()
+		if i := slices.Index(in.positions, position); i >= 0 && (len(steps) == 0 || in.parts[i] == nil) {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name).At(location))
+		}
+		if len(steps) > 0 {
+			in.parts[len(in.positions)] = steps
 		}
 		in.positions = append(in.positions, position)
 	}
@@ -57,6 +61,7 @@ func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
 		c := in.table.Columns[in.positions[i]]
 		isIdentity := c.Generated == catalog.IdentityAlways || c.Generated == catalog.IdentityByDefault
 		switch {
+		case in.parts[i] != nil && e != nil && c.Generated == "": // insertAction converts it
 		case e == nil, isIdentity && in.override == pg.OverridingKind_OVERRIDING_USER_VALUE:
 			row[i] = b.defaultOf(c)
 		case c.Generated == catalog.Stored, c.Generated == catalog.IdentityAlways && in.override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE:
@@ -73,6 +78,9 @@ func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
 func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
 	values := make([]*plan.Expr, len(in.table.Columns))
 	for i, e := range given {
+		if c := in.table.Columns[in.positions[i]]; in.parts[i] != nil {
+			e = b.assign(b.withPart(newBlock(nil), cmp.Or(values[in.positions[i]], ofType(c.DataType())), in.parts[i], e, c.Name), c)
+		}
 		values[in.positions[i]] = e
 	}
 	for i, c := range in.table.Columns {
@@ -126,9 +134,13 @@ func (b *binder) insertValues(s *scope, in *insertion, lists []*pg.Node) (plan.N
 }
 
 func (b *binder) valueRow(s *scope, items []*pg.Node) []*plan.Expr {
-	row := make([]*plan.Expr, len(items))
-	for i, item := range items {
-		row[i] = b.value(s, item)
+	row := make([]*plan.Expr, 0, len(items))
+	for _, item := range items {
+		if item.GetColumnRef() != nil || item.GetAIndirection() != nil {
+			row = append(row, relation{columns: b.expandItem(s, item)}.exprs()...)
+		} else {
+			row = append(row, b.value(s, item))
+		}
 	}
 	return row
 }

@@ -28,8 +28,8 @@ func (b *binder) join(s *scope, n *pg.JoinExpr) fromItem {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" appears more than once in USING clause", name))
 		}
 		l, r := takeColumn(&leftColumns, name, "left"), takeColumn(&rightColumns, name, "right")
-		b.traceUse(l)
-		b.traceUse(r)
+		b.tracePin(l)
+		b.tracePin(r)
 		merged = append(merged, b.mergedColumn(n.Jointype, l, r))
 		node.Conditions = append(node.Conditions, b.operator("=", -1, l.expr, r.expr))
 	}

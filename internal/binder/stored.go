@@ -77,7 +77,7 @@ func (b *binder) expand(id catalog.ID) (leave func()) {
 	if len(expanding) > maxNesting {
 		fail(pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded"))
 	}
-	b.env, b.expanding = Env{Path: env.Path, Format: env.Format}, append(expanding, id)
+	b.env, b.expanding = Env{Path: env.Path, Format: env.Format}, append(b.expanding, id)
 	b.env.Path.Names = nil
 	return func() { b.env, b.expanding = env, expanding }
 }
@@ -115,6 +115,12 @@ func (b *binder) traced(src *source) *source {
 func (b *binder) traceUse(columns ...column) {
 	for _, c := range columns {
 		b.env.Trace.Use(b.origins[c.expr.Col])
+	}
+}
+
+func (b *binder) tracePin(c column) {
+	if origin := b.origins[c.expr.Col]; origin.Object != 0 && b.env.Trace != nil {
+		b.env.Trace.Pin(origin, b.env.Path.Table(origin.Object).Column(origin.Column).Name)
 	}
 }
 

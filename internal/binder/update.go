@@ -88,14 +88,7 @@ func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
 		}
 	}
 	if row := n.Source.GetRowExpr(); row != nil {
-		var values []*plan.Expr
-		for _, arg := range row.Args {
-			if arg.GetSetToDefault() != nil {
-				values = append(values, nil)
-			} else {
-				values = append(values, relation{columns: b.expandItem(s, arg)}.exprs()...)
-			}
-		}
+		values := b.valueRow(s, row.Args)
 		checkCount(len(values), row.Location)
 		return values[n.Colno-1]
 	}

@@ -32,6 +32,8 @@ type Session interface {
 
 	// Call runs a user's function for a call site. See [Call.Run].
 	Call(f *catalog.Function, site *Call, args types.Row) ([]types.Value, error)
+	// TriggerDepth counts the triggers that are running.
+	TriggerDepth() int
 	// Notify sends a notification when the transaction commits.
 	Notify(channel, payload string) error
 

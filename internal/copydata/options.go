@@ -20,6 +20,8 @@ type Column struct {
 	Name     string
 	Type     *types.Type
 	Modifier int32
+	// Default computes the value that the option DEFAULT asks for.
+	Default func() (types.Value, error)
 
 	forceQuote, forceNotNull, forceNull bool
 }
@@ -33,6 +35,8 @@ type Layout struct {
 	delimiter, quote, escape byte
 	null                     string
 	header, matchHeader      bool
+	defaultText              *string
+	skipsErrors              bool
 }
 
 // NewLayout applies a statement's options to the columns that it copies in or out.
@@ -68,11 +72,11 @@ func (l *Layout) apply(option *pg.DefElem, in bool) (err error) {
 	name, value := option.Defname, parser.OptionText(option)
 	shown := strings.ToUpper(name)
 	switch forces := strings.HasPrefix(name, "force_"); {
-	case l.Binary && (name == "delimiter" || name == "null"):
+	case l.Binary && (name == "delimiter" || name == "null" || name == "default" || name == "on_error" && value != "stop"):
 		return pgerr.New(pgerr.SyntaxError, "cannot specify %s in BINARY mode", shown)
 	case !l.csv && (forces || name == "quote" || name == "escape"):
 		return pgerr.New(pgerr.FeatureNotSupported, "COPY %s requires CSV mode", shown)
-	case forces && in == (name == "force_quote"):
+	case forces && in == (name == "force_quote"), name == "default" && !in:
 		return pgerr.New(pgerr.FeatureNotSupported, "COPY %s cannot be used in this direction", shown)
 	}
 	switch name {
@@ -97,7 +101,13 @@ func (l *Layout) apply(option *pg.DefElem, in bool) (err error) {
 		return l.mark(option, func(c *Column) { c.forceNotNull = true })
 	case "force_null":
 		return l.mark(option, func(c *Column) { c.forceNull = true })
-	case "default", "on_error", "log_verbosity":
+	case "default":
+		l.defaultText = &value
+	case "on_error":
+		if l.skipsErrors = value == "ignore"; !in || !l.skipsErrors && value != "stop" {
+			return pgerr.New(pgerr.InvalidParameterValue, "COPY ON_ERROR \"%s\" not recognized here", value).At(option.Location)
+		}
+	case "log_verbosity":
 		return pgerr.Unsupported("the COPY option %s", shown).At(option.Location)
 	default:
 		return pgerr.New(pgerr.SyntaxError, "option \"%s\" not recognized", name).At(option.Location)

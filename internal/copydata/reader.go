@@ -18,6 +18,9 @@ type Reader struct {
 	format *types.Format
 	in     *bufio.Reader
 
+	// Skipped counts the rows that ON_ERROR has left out.
+	Skipped int
+
 	line   int
 	column string // the one being decoded, if any
 	text   []byte // the current line
@@ -27,8 +30,8 @@ type Reader struct {
 
 // A field is one value of a line, with its quotes and escapes removed.
 type field struct {
-	start, end int // in buffer
-	null       bool
+	start, end      int // in buffer
+	null, isDefault bool
 }
 
 // NewReader returns a Reader of the data in in.
@@ -54,6 +57,16 @@ func (r *Reader) Read(row types.Row) (bool, error) {
 			return false, err
 		}
 	}
+	for {
+		ok, err := r.readText(row)
+		if err == nil || !r.layout.skipsErrors || r.column == "" { // only a value that its type refuses is skipped
+			return ok, err
+		}
+		r.column, r.Skipped = "", r.Skipped+1
+	}
+}
+
+func (r *Reader) readText(row types.Row) (bool, error) {
 	if ok, err := r.readFields(); !ok || err != nil {
 		return false, err
 	}
@@ -91,6 +104,9 @@ func (r *Reader) readHeader() (bool, error) {
 }
 
 func (r *Reader) parse(c *Column, f field) (types.Value, error) {
+	if f.isDefault {
+		return c.Default()
+	}
 	if f.null && !c.forceNotNull {
 		return types.Null, nil
 	}

@@ -46,8 +46,10 @@ func withoutLineEnd(line []byte) []byte {
 // atLineEnd reports whether all that is left of the line from at is its end.
 func (r *Reader) atLineEnd(at int) bool { return len(withoutLineEnd(r.text[at:])) == 0 }
 
-func (r *Reader) endField(start int, null bool) {
-	r.fields = append(r.fields, field{start, len(r.buffer), null})
+// endField ends one whose text in the data was raw. Unless it is quoted, that may stand for NULL or for the default.
+func (r *Reader) endField(start int, raw []byte, quoted bool) {
+	l := r.layout
+	r.fields = append(r.fields, field{start, len(r.buffer), !quoted && string(raw) == l.null, !quoted && l.defaultText != nil && string(raw) == *l.defaultText})
 }
 
 func (r *Reader) splitText() error {
@@ -55,10 +57,10 @@ func (r *Reader) splitText() error {
 	for at := 0; ; at++ {
 		switch {
 		case at == len(r.text) || r.text[at] <= '\r' && r.atLineEnd(at):
-			r.endField(start, string(r.text[rawStart:at]) == r.layout.null)
+			r.endField(start, r.text[rawStart:at], false)
 			return nil
 		case r.text[at] == r.layout.delimiter:
-			r.endField(start, string(r.text[rawStart:at]) == r.layout.null)
+			r.endField(start, r.text[rawStart:at], false)
 			rawStart, start = at+1, len(r.buffer)
 		case r.text[at] == '\r':
 			return pgerr.New(pgerr.BadCopyFileFormat, "literal carriage return found in data").WithHint(`Use "\r" to represent carriage return.`)
@@ -105,14 +107,13 @@ func unescape(text []byte) (c byte, length int) {
 func (r *Reader) splitCSV() error {
 	l := r.layout
 	start, quoted := 0, false
-	isNull := func() bool { return !quoted && string(r.buffer[start:]) == l.null }
 	for at := 0; ; at++ {
 		switch {
 		case at == len(r.text) || r.text[at] <= '\r' && r.atLineEnd(at):
-			r.endField(start, isNull())
+			r.endField(start, r.buffer[start:], quoted)
 			return nil
 		case r.text[at] == l.delimiter:
-			r.endField(start, isNull())
+			r.endField(start, r.buffer[start:], quoted)
 			start, quoted = len(r.buffer), false
 		case r.text[at] == l.quote:
 			var err error

@@ -25,6 +25,11 @@ type constraint struct {
 func constraintsOf(def *pg.ColumnDef) (list []constraint, _ error) {
 	for _, node := range def.Constraints {
 		k := node.GetConstraint()
+		if k.Contype <= pg.ConstrType_CONSTR_NOTNULL && slices.ContainsFunc(list, func(other constraint) bool {
+			return other.Contype <= pg.ConstrType_CONSTR_NOTNULL && other.Contype != k.Contype
+		}) {
+			return nil, pgerr.New(pgerr.SyntaxError, "conflicting NULL/NOT NULL declarations for column \"%s\"", def.Colname).At(k.Location)
+		}
 		if k.Contype < pg.ConstrType_CONSTR_ATTR_DEFERRABLE {
 			list = append(list, constraint{clone(k), def.Colname})
 			continue
@@ -41,6 +46,11 @@ func constraintsOf(def *pg.ColumnDef) (list []constraint, _ error) {
 
 // applyAll makes the changes to a copy of a table that constraints ask for. addKeys does the rest.
 func (c *Context) applyAll(table *catalog.Table, constraints []constraint) error {
+	for _, k := range constraints { // first, since none may read another
+		if k.Contype == pg.ConstrType_CONSTR_GENERATED {
+			table.Columns[table.Find(k.column)].Generated = catalog.Stored
+		}
+	}
 	for _, k := range constraints {
 		if err := c.applyToTable(table, k); err != nil {
 			return err
@@ -163,6 +173,9 @@ func (c *Context) setDefault(table *catalog.Table, column *catalog.Column, k con
 			return nil
 		}
 		column.Default, _, err = c.storedExpr(nil, binder.Scalar{Node: k.RawExpr, Place: "DEFAULT expressions", Into: column})
+		if pgerr.Is(err, pgerr.UndefinedColumn) {
+			return pgerr.New(pgerr.FeatureNotSupported, "cannot use column reference in DEFAULT expression").At(int32(pgerr.From(err).Offset - 1))
+		}
 		return err
 	}
 	var e *plan.Expr
@@ -238,11 +251,16 @@ func (c *Context) addKey(table *catalog.Table, k constraint) error {
 		if err != nil {
 			return pgerr.From(err).At(k.Location)
 		}
+		if slices.Contains(index.Columns(), key.Column) {
+			return pgerr.New(pgerr.DuplicateColumn, "column \"%s\" appears twice in %s constraint", column, index.Constraint).At(k.Location)
+		}
 		index.Keys = append(index.Keys, key)
 	}
-	if err := checkIncluded(table, binder.Names(k.Including)); err != nil {
+	included, err := includedColumns(table, binder.Names(k.Including))
+	if err != nil {
 		return err
 	}
+	index.Included = included
 	if err := checkStorageHints(k.Options, "", k.Indexspace); err != nil {
 		return err
 	}

@@ -73,6 +73,10 @@ func (c *Context) setKeyColumns(key *catalog.ForeignKey, table, target *catalog.
 	if err := cmp.Or(errs[:]...); err != nil {
 		return err
 	}
+	setsColumns := !slices.Contains([]catalog.Action{catalog.NoAction, catalog.Restrict}, key.OnUpdate) || key.OnDelete == catalog.SetNull || key.OnDelete == catalog.SetDefault
+	if setsColumns && slices.ContainsFunc(key.Columns, func(id catalog.ColumnID) bool { return table.Column(id).Generated == catalog.Stored }) {
+		return pgerr.New(pgerr.SyntaxError, "invalid action for foreign key constraint containing generated column")
+	}
 	for _, id := range key.DeleteSets {
 		if !slices.Contains(key.Columns, id) {
 			return pgerr.New(pgerr.InvalidColumnReference, "column \"%s\" referenced in ON DELETE SET action must be part of foreign key", table.Column(id).Name)

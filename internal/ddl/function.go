@@ -145,6 +145,8 @@ func (c *Context) readBody(f *catalog.Function, n *pg.CreateFunctionStmt) (err e
 		return err
 	}
 	switch {
+	case n.SqlBody == nil && !slices.ContainsFunc(n.Options, func(option *pg.Node) bool { return option.GetDefElem().Defname == "as" }):
+		return errDefinition("no function body specified")
 	case f.Language == "":
 		return errDefinition("no language specified")
 	case f.Language == "c" || f.Language == "internal":

@@ -246,7 +246,7 @@ func (c *Context) putRenamed(renamed catalog.Object) error {
 	return c.checkStillBinds(users)
 }
 
-// checkStillBinds refuses a change that stored SQL could not follow, such as the renaming of a column that USING lists.
+// checkStillBinds refuses a change that stored SQL could not follow, such as a new column that makes one in USING ambiguous.
 func (c *Context) checkStillBinds(users []catalog.ID) error {
 	schema := c.Txn.Catalog()
 	for _, id := range users {

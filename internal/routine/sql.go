@@ -100,8 +100,5 @@ func (f *SQLFunction) Call(h Host, site *builtin.Call, args types.Row) ([]types.
 			return nil, Within(err, "SQL function \"%s\" statement %d", f.def.Name, i+1)
 		}
 	}
-	if site.ResultType == types.Void.Type && !f.def.Set {
-		return types.Row{types.Void.Make("")}, nil
-	}
 	return result.Values, nil
 }

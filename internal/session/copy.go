@@ -2,6 +2,7 @@ package session
 
 import (
 	"io"
+	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -11,6 +12,8 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/exec"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
@@ -34,7 +37,7 @@ func (s *Session) copyFrom(n *pg.CopyStmt) (int64, error) {
 	}
 	columns := make([]copydata.Column, len(given))
 	for i, c := range given {
-		columns[i] = copydata.Column{Name: c.Name, Type: c.DataType(), Modifier: c.Modifier}
+		columns[i] = copydata.Column{Name: c.Name, Type: c.DataType(), Modifier: c.Modifier, Default: s.defaultOf(c)}
 	}
 	layout, err := copydata.NewLayout(n.Options, columns, true)
 	if err != nil {
@@ -57,8 +60,37 @@ func (s *Session) copyFrom(n *pg.CopyStmt) (int64, error) {
 		failure.Where = "COPY " + n.Relation.Relname + ", " + reader.Position()
 		return 0, failure
 	}
+	if reader.Skipped > 0 {
+		s.notice("NOTICE", pgerr.New(pgerr.SuccessfulCompletion, "%d rows were skipped due to data type incompatibility", reader.Skipped))
+	}
 	_, err = io.Copy(io.Discard, data) // what follows the end marker
 	return changed, err
+}
+
+// defaultOf returns what computes a column's default. Few COPYs ask for it, so it is compiled when one does.
+func (s *Session) defaultOf(c catalog.Column) func() (types.Value, error) {
+	compile := sync.OnceValues(func() (func(types.Row) (types.Row, error), error) {
+		if c.Default == "" {
+			return nil, pgerr.New(pgerr.BadCopyFileFormat, "unexpected default marker in COPY data").WithDetail("Column \"%s\" has no default value.", c.Name)
+		}
+		node, err := parser.ParseExpr(c.Default)
+		if err != nil {
+			return nil, err
+		}
+		statement, err := binder.BindScalars(s.binderEnv(nil), nil, binder.Scalar{Node: node, Into: &c})
+		if err != nil {
+			return nil, err
+		}
+		return exec.RowFunc(new(s.env()), statement), nil
+	})
+	return func() (types.Value, error) {
+		compute, err := compile()
+		if err != nil {
+			return types.Null, err
+		}
+		values, err := compute(nil)
+		return values[0], err
+	}
 }
 
 func (s *Session) copyTo(n *pg.CopyStmt) (rows int64, _ error) {

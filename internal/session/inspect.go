@@ -115,7 +115,7 @@ func (s *Session) countRows(query *pg.Node, view *engine.View) (counts map[uint6
 	runner, list := exec.Compile(cached.statement), &rowList{}
 	defer runner.Close()
 	start := time.Now()
-	err = each(&execution{plan: cached, runner: runner, context: s.execContext(nil, view)}, func(row types.Row) error { return s.keep(list, row) })
+	err = each(&execution{s: s, plan: cached, runner: runner, context: s.execContext(nil, view)}, func(row types.Row) error { return s.keep(list, row) })
 	took, counts = time.Since(start), map[uint64]int{}
 	var text []byte
 	for _, row := range list.rows {

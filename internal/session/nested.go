@@ -95,6 +95,9 @@ func (n *nested) start(q *routine.Query, paramTypes []*types.Type, p *Portal) er
 	if err != nil {
 		return err
 	}
+	if cached.statement.Writes && s.mayNotWrite {
+		return errNotVolatile(q.Node)
+	}
 	prepared.cached, q.Results = cached, cached.statement.Results
 	e, err := s.executeAs(cached, p.params, q.Enforces)
 	if err != nil {
@@ -114,9 +117,16 @@ func (n *nested) startCommand(q *routine.Query, p *Portal) error {
 	case *pg.Node_CopyStmt, *pg.Node_DiscardStmt, *pg.Node_DeclareCursorStmt, *pg.Node_FetchStmt, *pg.Node_ClosePortalStmt:
 		return pgerr.Unsupported("%s within a function or DO", binder.NodeName(q.Node))
 	}
+	if s.mayNotWrite {
+		return errNotVolatile(q.Node)
+	}
 	p.Results = s.commandResults(q.Node)
 	q.Results = p.Results
 	return s.runCommand(p)
+}
+
+func errNotVolatile(statement *pg.Node) error {
+	return pgerr.New(pgerr.FeatureNotSupported, "%s is not allowed in a non-volatile function", binder.NodeName(statement))
 }
 
 // A compiled is the body of one version of a function.
@@ -136,8 +146,9 @@ func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) err
 			s.routines[f.ID] = c
 		}
 	}
-	s.depth++
-	defer func() { s.depth-- }()
+	outer := s.mayNotWrite
+	s.depth, s.mayNotWrite = s.depth+1, f.Volatility != catalog.Volatile
+	defer func() { s.depth, s.mayNotWrite = s.depth-1, outer }()
 	if s.depth > maxCallDepth {
 		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("Functions may call each other %d deep.", maxCallDepth)
 	}
@@ -163,11 +174,15 @@ func (s *services) Call(f *catalog.Function, site *builtin.Call, args types.Row)
 	return results, err
 }
 
+func (s *services) TriggerDepth() int { return s.triggerDepth }
+
 func (n *nested) Fire(call trigger.Call) (row types.Row, _ error) {
 	f, ok := n.txn.Catalog().Object(call.Trigger.Function).(*catalog.Function)
 	if !ok {
 		return nil, pgerr.New(pgerr.UndefinedFunction, "the function of trigger \"%s\" has been dropped", call.Trigger.Name)
 	}
+	n.triggerDepth++
+	defer func() { n.triggerDepth-- }()
 	err := (*Session)(n).withinFunction(f, func(body routine.Body) (err error) {
 		row, err = body.(*plpgsql.Program).Fire(n, call)
 		return err
@@ -177,7 +192,9 @@ func (n *nested) Fire(call trigger.Call) (row types.Row, _ error) {
 
 func (s *Session) do(n *pg.DoStmt) error {
 	void := types.Void.Type
-	block := &catalog.Function{Header: catalog.Header{Name: "inline_code_block"}, Language: catalog.PLpgSQL, Result: catalog.TypeOf(void, types.NoModifier)}
+	block := &catalog.Function{
+		Header: catalog.Header{Name: "inline_code_block"}, Language: catalog.PLpgSQL, Result: catalog.TypeOf(void, types.NoModifier), Volatility: catalog.Volatile,
+	}
 	for _, node := range n.Args {
 		if option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); option.Defname == "as" {
 			block.Body = value

@@ -18,11 +18,12 @@ type rowSource interface {
 
 // An execution streams the rows of a plan. Its snapshot is taken when it is made, and its work starts with the first row.
 type execution struct {
-	s       *Session
-	plan    *cachedPlan
-	runner  *exec.Runner
-	context exec.Context
-	opened  bool
+	s           *Session
+	plan        *cachedPlan
+	runner      *exec.Runner
+	context     exec.Context
+	opened      bool
+	borrowsView bool
 	// events marks where its events start, if it is to act on them when it ends.
 	events *trigger.Mark
 }
@@ -54,6 +55,10 @@ func (s *Session) executeAs(c *cachedPlan, params types.Row, enforces bool) (*ex
 		e.context = s.execContext(params, s.txn.LatestView())
 		return e, nil
 	}
+	if e.borrowsView = s.mayNotWrite && s.running != nil; e.borrowsView { // a stable function sees what its caller does
+		e.context = s.execContext(params, s.running.context.View)
+		return e, nil
+	}
 	if e.context = s.execContext(params, s.view()); c.statement.Changes {
 		e.events = new(s.events.Mark())
 	}
@@ -61,6 +66,9 @@ func (s *Session) executeAs(c *cachedPlan, params types.Row, enforces bool) (*ex
 }
 
 func (e *execution) next() (types.Row, error) {
+	outer := e.s.running
+	e.s.running = e
+	defer func() { e.s.running = outer }()
 	if !e.opened {
 		e.opened = true
 		if err := e.runner.Open(e.context); err != nil {
@@ -77,8 +85,9 @@ func (e *execution) next() (types.Row, error) {
 
 func (e *execution) close() {
 	if e.runner != nil {
-		e.runner.Close()
-		e.context.View.Close()
+		if e.runner.Close(); !e.borrowsView {
+			e.context.View.Close()
+		}
 		e.plan.idle, e.runner = e.runner, nil
 		e.s.executions = slices.DeleteFunc(e.s.executions, func(open *execution) bool { return open == e })
 	}

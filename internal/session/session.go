@@ -50,6 +50,7 @@ type Session struct {
 	initial, told   *settings.Values // what RESET goes back to; what the client last heard of
 	format          types.Format
 	statementStart  time.Time
+	random          builtin.Random
 	txn             transaction
 	statements      map[string]*Prepared
 	portals         map[string]*Portal
@@ -58,14 +59,17 @@ type Session struct {
 
 	measuringRecall bool // cubegraph_recall is running
 
-	executions []*execution // those that are open
-	events     *trigger.Queue
-	routines   map[catalog.ID]compiled
-	depth      int // of the functions that are running
-	advisory   engine.SessionLocks
-	tempSchema string
-	ranDDL     bool // so it may have temporary tables
-	mailbox    mailbox
+	executions   []*execution // those that are open
+	running      *execution   // the innermost one that is computing a row
+	triggerDepth int
+	events       *trigger.Queue
+	routines     map[catalog.ID]compiled
+	depth        int  // of the functions that are running
+	mayNotWrite  bool // the innermost of them is not volatile
+	advisory     engine.SessionLocks
+	tempSchema   string
+	ranDDL       bool // so it may have temporary tables
+	mailbox      mailbox
 }
 
 func newSession(ctx context.Context, h *Host, client Client, values *settings.Values) *Session {
@@ -189,7 +193,7 @@ func (s *Session) guard(sql string, step func() error) (err error) {
 
 // env returns what a statement's functions see.
 func (s *Session) env() builtin.Env {
-	return builtin.Env{Context: s.interrupt, Format: &s.format, StatementStart: s.statementStart, Session: (*services)(s)}
+	return builtin.Env{Context: s.interrupt, Format: &s.format, StatementStart: s.statementStart, Random: &s.random, Session: (*services)(s)}
 }
 
 func (s *Session) path() catalog.Path {

@@ -49,6 +49,8 @@ type event struct {
 	newKey types.Row
 }
 
+func (e event) isForStatement() bool { return e.call != nil && !e.call.Trigger.EachRow }
+
 // A Queue holds the events of one transaction.
 type Queue struct {
 	host     Host
@@ -88,7 +90,12 @@ func (q *Queue) RollBack(m Mark) {
 }
 
 // EndStatement acts on the events since m, and on those that they cause in turn.
+// Triggers for the whole statement fire after those for its rows.
 func (q *Queue) EndStatement(m Mark) error {
+	if own := q.pending[m.pending:]; slices.ContainsFunc(own, event.isForStatement) {
+		rows := slices.DeleteFunc(slices.Clone(own), event.isForStatement)
+		copy(own, append(rows, slices.DeleteFunc(own, func(e event) bool { return !e.isForStatement() })...))
+	}
 	for i := m.pending; i < len(q.pending); i++ {
 		var err error
 		if e := q.pending[i]; e.call != nil {

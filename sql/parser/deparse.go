@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"strconv"
 	"strings"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
@@ -11,6 +12,27 @@ import (
 
 // Deparse returns SQL text that parses back into statement.
 func Deparse(statement *pg_query.Node) (string, error) {
+	plain, err := deparse(statement)
+	if err != nil {
+		return "", err
+	}
+	// pg_query leaves out some parentheses that matter, as in (ARRAY[a])[1]. It prints
+	// those of a call, so operands are wrapped in calls whose name is then removed.
+	marker, wrapped := "parentheses", proto.Clone(statement).(*pg_query.Node)
+	for strings.Contains(plain, marker) {
+		marker += "_" + strconv.Itoa(len(marker))
+	}
+	if !wrapOperands(wrapped, marker) {
+		return plain, nil
+	}
+	explicit, err := deparse(wrapped)
+	if explicit = strings.ReplaceAll(explicit, marker, ""); err == nil && sameTree(plain, explicit) {
+		return plain, nil
+	}
+	return explicit, err
+}
+
+func deparse(statement *pg_query.Node) (string, error) {
 	text, err := pg_query.Deparse(&pg_query.ParseResult{Stmts: []*pg_query.RawStmt{{Stmt: statement}}})
 	if err != nil {
 		return "", pgerr.New(pgerr.InternalError, "could not print a parse tree: %v", err)

@@ -13,18 +13,19 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
-// A Trace is what the names of one parse tree resolved to. Methods that note something do nothing on a nil Trace.
+// A Trace is what the names of one parse tree resolved to. Use, Edit, Relation, Name and Literal do nothing on a nil Trace.
 type Trace struct {
 	// Uses lists what the tree names, each thing once.
 	Uses []catalog.Ref
 
 	edits    []func(*catalog.Snapshot)
+	pinned   map[catalog.Ref]string
 	stars    map[*pg.Node][]*pg.Node
 	literals map[int32]literal // by location
 }
@@ -39,6 +40,15 @@ func (t *Trace) Use(ref catalog.Ref) {
 	if t != nil && ref.Object >= catalog.FirstUserID && !slices.Contains(t.Uses, ref) {
 		t.Uses = append(t.Uses, ref)
 	}
+}
+
+// Pin notes a column that must stay known by its present name, because USING or
+// a list of aliases has it. Should it be renamed, it gets that name as an alias.
+func (t *Trace) Pin(column catalog.Ref, name string) {
+	if t.Use(column); t.pinned == nil {
+		t.pinned = map[catalog.Ref]string{}
+	}
+	t.pinned[column] = name
 }
 
 // Edit notes any other change that Rewrite must make.
@@ -57,7 +67,27 @@ func (t *Trace) Relation(n *pg.RangeVar, id catalog.ID) {
 			n.Alias = &pg.Alias{Aliasname: n.Relname}
 		}
 		n.Catalogname, n.Schemaname, n.Relname = "", schema.SchemaOf(relation).Name, relation.Head().Name
+		if table, ok := relation.(*catalog.Table); ok {
+			t.keepPinned(n, table)
+		}
 	})
+}
+
+func (t *Trace) keepPinned(n *pg.RangeVar, table *catalog.Table) {
+	for i, c := range table.Columns {
+		if t.nameIn(table, c.ID) == c.Name {
+			continue
+		}
+		n.Alias = cmp.Or(n.Alias, &pg.Alias{Aliasname: n.Relname})
+		for len(n.Alias.Colnames) <= i {
+			n.Alias.Colnames = append(n.Alias.Colnames, pg.MakeStrNode(t.nameIn(table, table.Columns[len(n.Alias.Colnames)].ID)))
+		}
+	}
+}
+
+// nameIn returns the name by which the rewritten tree knows a column.
+func (t *Trace) nameIn(table *catalog.Table, column catalog.ColumnID) string {
+	return cmp.Or(t.pinned[catalog.Ref{Object: table.ID, Column: column}], table.Column(column).Name)
 }
 
 // Name notes the type or function that a dotted name means.
@@ -76,7 +106,7 @@ func (t *Trace) Column(ref *pg.ColumnRef, names []string, origin catalog.Ref) {
 		ref.Fields = nil
 		for i, name := range names {
 			if i == len(names)-1 && origin.Object != 0 {
-				name = schema.Table(origin.Object).Column(origin.Column).Name
+				name = t.nameIn(schema.Table(origin.Object), origin.Column)
 			}
 			ref.Fields = append(ref.Fields, pg.MakeStrNode(name))
 		}
@@ -113,9 +143,10 @@ func (t *Trace) Literal(location int32, typ *types.Type, value types.Value) {
 }
 
 // Rewrite changes the tree that was bound, in place, to name the same things in schema.
+// The function nameOf gives the name of an output that has no alias.
 func (t *Trace) Rewrite(root *pg.Node, schema *catalog.Snapshot, nameOf func(*pg.Node) string) {
 	unnamed := map[*pg.ResTarget]string{}
-	walk(root.ProtoReflect(), func(m proto.Message) bool {
+	parser.Walk(root, func(m proto.Message) bool {
 		switch n := m.(type) {
 		case *pg.SelectStmt:
 			n.TargetList = t.withoutStars(n.TargetList)
@@ -164,23 +195,4 @@ func (t *Trace) respell(node *pg.Node, schema *catalog.Snapshot) bool {
 		}}
 	}
 	return true
-}
-
-// walk visits m, and then its parts unless visit returns false.
-func walk(m protoreflect.Message, visit func(proto.Message) bool) {
-	if !visit(m.Interface()) {
-		return
-	}
-	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		switch {
-		case field.Message() == nil:
-		case field.IsList():
-			for i := range value.List().Len() {
-				walk(value.List().Get(i).Message(), visit)
-			}
-		default:
-			walk(value.Message(), visit)
-		}
-		return true
-	})
 }

@@ -43,14 +43,3 @@ func advisory[R any](name, doc string, result types.Of[R], shared bool, body fun
 		return body(c.Session, engine.AdvisoryLock{Key: high<<32 | int64(uint32(low)), Pair: true, Shared: shared})
 	}))
 }
-
-var _ = volatile("pg_notify", "Sends a notification when the transaction commits.", builtin.StrictN(types.Void,
-	func(c *builtin.Call, args types.Row) (string, error) {
-		var texts [2]string
-		for i, arg := range args {
-			if !arg.IsNull() {
-				texts[i] = arg.Str()
-			}
-		}
-		return "", c.Session.Notify(texts[0], texts[1])
-	}, types.Text, types.Text).Lenient())

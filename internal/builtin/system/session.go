@@ -14,11 +14,11 @@ import (
 	"github.com/cgsql/cgsql/internal/version"
 )
 
-func stable(name, doc string, impl builtin.Impl) *builtin.Func {
+func stable(name, doc string, impl builtin.Impl) *builtin.Func { //nolint:unparam // the result lets it stand in a var
 	return builtin.Declare(builtin.Func{Name: name, Doc: doc, Volatility: builtin.Stable, Impl: impl})
 }
 
-func volatile(name, doc string, impl builtin.Impl) *builtin.Func {
+func volatile(name, doc string, impl builtin.Impl) *builtin.Func { //nolint:unparam // the result lets it stand in a var
 	return builtin.Declare(builtin.Func{Name: name, Doc: doc, Volatility: builtin.Volatile, Impl: impl})
 }
 
@@ -114,3 +114,17 @@ func sleep(c *builtin.Call, seconds float64) (string, error) {
 		return "", c.Context.Err()
 	}
 }
+
+var _ = volatile("pg_notify", "Sends a notification when the transaction commits.", builtin.StrictN(types.Void,
+	func(c *builtin.Call, args types.Row) (string, error) {
+		var texts [2]string
+		for i, arg := range args {
+			if !arg.IsNull() {
+				texts[i] = arg.Str()
+			}
+		}
+		return "", c.Session.Notify(texts[0], texts[1])
+	}, types.Text, types.Text).Lenient())
+
+var _ = stable("pg_trigger_depth", "How many triggers are running within each other.",
+	builtin.Strict0(types.Int4, func(c *builtin.Call) (int64, error) { return int64(c.Session.TriggerDepth()), nil }))
