@@ -1,13 +1,20 @@
-// Package pgcatalog defines the system catalogs as virtual tables, whose rows
-// are computed from the live schema and from the declarations that the binder uses.
+// Package pgcatalog defines pg_catalog, information_schema and PostGIS's
+// relations as virtual tables, and the functions that describe the schema.
+// Rows are computed from the live schema and from the declarations that the binder uses.
 //
 // A table is one call of virtual. Each column's name, type and value share a
-// line, so they cannot drift apart. Start at table.go.
+// line, so they cannot drift apart. A scan takes time in proportion to the
+// schema, and computes only the columns that are read.
+//
+// Start at table.go and column.go; class.go is a typical declaration.
 package pgcatalog
 
 import (
 	"iter"
+	"slices"
+	"strings"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -20,40 +27,62 @@ type Table struct {
 	// Rows computes the table, filling only the columns at the wanted positions.
 	// A row lasts until the next is yielded.
 	Rows func(env *builtin.Env, wanted []int) iter.Seq[types.Row]
+
+	described *catalog.Table // as the catalogs list it
 }
 
-var tables = map[[2]string]*Table{}
+var (
+	tables      []*Table
+	tableByName = map[[2]string]*Table{}
+	tableByOID  = map[catalog.ID]*Table{}
+)
 
-// Find returns the virtual table with that name, or nil. An empty schema means pg_catalog.
-func Find(schema, name string) *Table {
-	if schema == "" {
-		schema = "pg_catalog"
+// Find returns the virtual table that a name means, or nil. An empty schema means the search path.
+func Find(path catalog.Path, schema, name string) *Table {
+	if schema != "" {
+		return unlessShadowed(path, tableByName[[2]string{schema, name}], schema)
 	}
-	return tables[[2]string{schema, name}]
+	if t := tableByName[[2]string{systemSchema, name}]; t != nil {
+		return t
+	}
+	for _, schema := range path.Names {
+		if t := tableByName[[2]string{schema, name}]; t != nil {
+			return unlessShadowed(path, t, "")
+		}
+	}
+	return nil
 }
 
-// A column computes one value from the thing, of type S, that a row describes.
-type column[S any] struct {
-	types.Field
-	value func(S) types.Value
+// unlessShadowed lets a user's relation take the name of one outside pg_catalog.
+func unlessShadowed(path catalog.Path, t *Table, schema string) *Table {
+	if t == nil || path.Find(schema, t.Name) != nil {
+		return nil
+	}
+	return t
 }
 
-func col[S, T any](name string, t types.Of[T], value func(S) T) column[S] {
-	return column[S]{types.Field{Name: name, Type: t.Type}, func(s S) types.Value { return t.Make(value(s)) }}
-}
-
-// virtual declares a table of pg_catalog with a row for each thing that source yields.
-func virtual[S any](name string, oid uint32, source func(*builtin.Env) iter.Seq[S], columns ...column[S]) *Table {
-	t := &Table{Schema: "pg_catalog", Name: name, OID: oid}
-	for _, c := range columns {
+// virtual declares a table with a row for each thing that source returns. A name without a schema is in pg_catalog.
+func virtual[S any](name string, oid catalog.ID, source func(*database) []S, groups ...[]column) *Table {
+	t := &Table{Schema: systemSchema, Name: name, OID: uint32(oid)}
+	if schema, rest, qualified := strings.Cut(name, "."); qualified {
+		t.Schema, t.Name = schema, rest
+	}
+	t.described = &catalog.Table{Header: catalog.Header{ID: oid, Name: t.Name}}
+	if oid < firstViewOID || name == spatialRefSys {
+		t.described.Storage = oid
+	}
+	var values []func(S) types.Value
+	for i, c := range slices.Concat(groups...) {
 		t.Columns = append(t.Columns, c.Field)
+		t.described.Columns = append(t.described.Columns, catalog.Column{ID: catalog.ColumnID(i + 1), Name: c.Name, Type: catalog.TypeOf(c.Type, types.NoModifier)})
+		values = append(values, valueOf[S](c))
 	}
 	t.Rows = func(env *builtin.Env, wanted []int) iter.Seq[types.Row] {
 		return func(yield func(types.Row) bool) {
-			row := make(types.Row, len(columns))
-			for s := range source(env) {
+			row := make(types.Row, len(values))
+			for _, s := range source(open(env)) {
 				for _, i := range wanted {
-					row[i] = columns[i].value(s)
+					row[i] = values[i](s)
 				}
 				if !yield(row) {
 					return
@@ -61,6 +90,37 @@ func virtual[S any](name string, oid uint32, source func(*builtin.Env) iter.Seq[
 			}
 		}
 	}
-	tables[[2]string{t.Schema, name}] = t
+	tables, tableByName[[2]string{t.Schema, t.Name}], tableByOID[oid] = append(tables, t), t, t
 	return t
+}
+
+// empty declares the table of a feature that cgsql lacks. Its columns are written as for fixed.
+func empty(name string, oid catalog.ID, columns string) *Table {
+	return virtual(name, oid, func(*database) []struct{} { return nil }, fixed(columns))
+}
+
+// single declares a table of one row that never changes.
+func single(name string, oid catalog.ID, columns string) *Table {
+	return virtual(name, oid, func(*database) []struct{} { return make([]struct{}, 1) }, fixed(columns))
+}
+
+func each[S, T any](list []S, convert func(S) T) []T {
+	converted := make([]T, len(list))
+	for i, s := range list {
+		converted[i] = convert(s)
+	}
+	return converted
+}
+
+// where narrows a source.
+func where[S any](source func(*database) []S, keep func(S) bool) func(*database) []S {
+	return func(db *database) []S { return slices.DeleteFunc(source(db), func(s S) bool { return !keep(s) }) }
+}
+
+// either is SQL's CASE with one condition.
+func either[T any](condition bool, yes, no T) T {
+	if condition {
+		return yes
+	}
+	return no
 }

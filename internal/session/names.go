@@ -1,8 +1,16 @@
 package session
 
 import (
+	"maps"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/deparse"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
@@ -16,26 +24,8 @@ func (n *names) Lookup(reg *types.Type, text string) (uint32, error) {
 	if reg == types.RegType.Type {
 		return s.lookUpType(text)
 	}
-	parts, ok := parser.SplitIdentifiers(text, '.')
-	if !ok || len(parts) == 0 || len(parts) > 3 {
-		return 0, pgerr.New(pgerr.InvalidName, "invalid name syntax")
-	}
-	parts = append([]string{""}, parts...)
-	schema, name, path := parts[len(parts)-2], parts[len(parts)-1], s.path()
-	switch reg {
-	case types.RegClass.Type:
-		relation, err := path.Lookup(schema, name)
-		if err != nil {
-			return 0, err
-		}
-		return uint32(relation.Head().ID), nil
-	case types.RegNamespace.Type:
-		if found := path.Schema(path.DatabaseID, name); found != nil {
-			return uint32(found.ID), nil
-		}
-		return 0, pgerr.New(pgerr.InvalidSchemaName, "schema \"%s\" does not exist", name)
-	}
-	return 0, pgerr.Unsupported("reading a %s by its name", reg)
+	id, err := pgcatalog.Lookup(s.path(), reg, text)
+	return uint32(id), err
 }
 
 func (s *Session) lookUpType(text string) (uint32, error) {
@@ -52,19 +42,36 @@ func (s *Session) lookUpType(text string) (uint32, error) {
 }
 
 func (n *names) Name(reg *types.Type, oid uint32) string {
-	if t := (*Session)(n).path().Type(oid); reg == types.RegType.Type && t != nil {
-		return t.SQLName
-	}
-	path := (*Session)(n).path()
-	switch o := path.Object(catalog.ID(oid)).(type) {
-	case *catalog.Schema:
-		if reg == types.RegNamespace.Type {
-			return parser.QuoteIdentifier(o.Name)
+	return pgcatalog.Name((*Session)(n).path(), reg, catalog.ID(oid))
+}
+
+func (s *services) ShowExpr(stored string, table *catalog.Table, into *catalog.Column, pretty bool) string {
+	return deparse.Expr((*Session)(s).binderEnv(nil), stored, table, into, pretty)
+}
+
+func (s *services) ShowQuery(view *catalog.Table, pretty bool) string {
+	return deparse.Query((*Session)(s).binderEnv(nil), view, pretty)
+}
+
+func (s *services) IsUpdatable(view *catalog.Table) bool {
+	target := &pg.RangeVar{Schemaname: s.Path().SchemaOf(view).Name, Relname: view.Name, Inh: true}
+	_, err := binder.Bind((*Session)(s).binderEnv(nil), &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
+	return err == nil
+}
+
+func (s *services) PreparedStatements() (list []builtin.Prepared) {
+	for _, name := range slices.Sorted(maps.Keys(s.statements)) {
+		if name == "" {
+			continue
 		}
-	case *catalog.Table, *catalog.Index, *catalog.Sequence:
-		if reg == types.RegClass.Type || reg == types.RegType.Type {
-			return binder.RelationName(path, o)
+		p := s.statements[name]
+		described := builtin.Prepared{Name: name, Text: p.source, Params: p.Params}
+		for _, result := range p.Results {
+			described.Results = append(described.Results, result.Type)
 		}
+		statements, _ := parser.Parse(p.source) // it has been parsed before
+		described.FromSQL = slices.ContainsFunc(statements, func(s parser.Statement) bool { return s.Node.GetPrepareStmt().GetName() == name })
+		list = append(list, described)
 	}
-	return ""
+	return list
 }

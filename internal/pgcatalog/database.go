@@ -1,0 +1,185 @@
+package pgcatalog
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+const (
+	systemSchema    = "pg_catalog"
+	standardSchema  = "information_schema"
+	extensionSchema = "public"
+	superuser       = "postgres"
+)
+
+// Built-in OIDs.
+const (
+	superuserOID      catalog.ID = 10
+	systemSchemaOID   catalog.ID = 11
+	standardSchemaOID catalog.ID = 13183
+	firstViewOID      catalog.ID = 12000
+
+	pgType       catalog.ID = 1247
+	pgProc       catalog.ID = 1255
+	pgClass      catalog.ID = 1259
+	pgAttrdef    catalog.ID = 2604
+	pgConstraint catalog.ID = 2606
+	pgLanguage   catalog.ID = 2612
+	pgNamespace  catalog.ID = 2615
+	pgOperator   catalog.ID = 2617
+	pgRewrite    catalog.ID = 2618
+	pgTrigger    catalog.ID = 2620
+	pgExtension  catalog.ID = 3079
+)
+
+var builtinSchemas = []*catalog.Schema{
+	{Header: catalog.Header{ID: systemSchemaOID, Name: systemSchema, Comment: "system catalog schema"}},
+	{Header: catalog.Header{ID: standardSchemaOID, Name: standardSchema}},
+}
+
+// A database is the session's, with what is built in added to it.
+type database struct {
+	catalog.Path
+	env *builtin.Env
+}
+
+func open(env *builtin.Env) *database { return &database{env.Session.Path(), env} }
+
+// indexed returns the rows of a source by their keys, and keeps them for the call site's next row.
+func indexed[K comparable, S any](c *builtin.Call, source func(*database) []S, key func(S) K) map[K]S {
+	type index struct {
+		db   *database // held so that no other snapshot takes its address
+		rows map[K]S
+	}
+	db := open(c.Env)
+	found, _ := builtin.Cached(c, fmt.Sprintf("%p%q", db.Snapshot, db.Names), func() (index, error) {
+		rows := map[K]S{}
+		for _, s := range source(db) {
+			rows[key(s)] = s
+		}
+		return index{db, rows}, nil
+	})
+	return found.rows
+}
+
+func (db *database) name() string { return db.env.Session.Identity().Database }
+
+func (db *database) schemas() []*catalog.Schema {
+	return slices.AppendSeq(slices.Clone(builtinSchemas), db.Schemas(db.DatabaseID))
+}
+
+func (db *database) schemaNamed(name string) *catalog.Schema {
+	for _, s := range builtinSchemas {
+		if s.Name == name {
+			return s
+		}
+	}
+	return db.Schema(db.DatabaseID, name)
+}
+
+// home returns the schema of what is built in and belongs to an extension, or to none.
+func (db *database) home(extension string) *catalog.Schema {
+	if s := db.schemaNamed(extensionSchema); extension != "" && s != nil {
+		return s
+	}
+	return builtinSchemas[0]
+}
+
+func (db *database) installed(extension string) bool {
+	return extension == "" || db.Extension(db.DatabaseID, extension) != nil
+}
+
+// searches reports whether a schema is in the search path.
+func (db *database) searches(s *catalog.Schema) bool {
+	return s.ID == systemSchemaOID || slices.ContainsFunc(db.Names, func(name string) bool { return name == s.Name || db.Named(name) == s })
+}
+
+var (
+	_ = virtual("pg_namespace", pgNamespace, (*database).schemas,
+		id("oid", func(s *catalog.Schema) catalog.ID { return s.ID }),
+		ident("nspname", func(s *catalog.Schema) string { return s.Name }),
+		fixed("nspowner oid 10, nspacl _aclitem"))
+
+	_ = virtual("pg_database", 1262, (*database).databases,
+		id("oid", func(d *catalog.Database) catalog.ID { return d.ID }),
+		ident("datname", func(d *catalog.Database) string { return d.Name }),
+		fixed(`datdba oid 10, encoding int4 6, datlocprovider char c, datistemplate bool f, datallowconn bool t, datconnlimit int4 -1,
+			datfrozenxid xid 0, datminmxid xid 0, dattablespace oid 1663, datcollate text C, datctype text C.UTF-8, daticulocale text,
+			daticurules text, datcollversion text, datacl _aclitem`))
+
+	_ = virtual("pg_extension", pgExtension, (*database).extensions,
+		id("oid", func(e extension) catalog.ID { return e.ID }),
+		ident("extname", func(e extension) string { return e.Name }),
+		fixed("extowner oid 10"),
+		id("extnamespace", func(e extension) catalog.ID { return e.schema.ID }),
+		fixed("extrelocatable bool f"),
+		text("extversion", func(e extension) string { return e.Version }),
+		fixed("extconfig _oid, extcondition _text"))
+
+	_ = single("pg_tablespace", 1213, "oid oid 1663, spcname name pg_default, spcowner oid 10, spcacl _aclitem, spcoptions _text")
+	_ = single("pg_roles", 12000, `rolname name postgres, rolsuper bool t, rolinherit bool t, rolcreaterole bool t, rolcreatedb bool t, rolcanlogin bool t,
+		rolreplication bool t, rolconnlimit int4 -1, rolpassword text ********, rolvaliduntil timestamptz, rolbypassrls bool t, rolconfig _text, oid oid 10`)
+	_ = single("pg_user", 12014, `usename name postgres, usesysid oid 10, usecreatedb bool t, usesuper bool t, userepl bool t, usebypassrls bool t,
+		passwd text ********, valuntil timestamptz, useconfig _text`)
+
+	_ = virtual("pg_collation", 3456, func(*database) []named {
+		return []named{{defaultCollation, "default"}, {nameCollation, "C"}, {951, "POSIX"}}
+	},
+		id("oid", func(n named) catalog.ID { return n.id }),
+		ident("collname", func(n named) string { return n.name }),
+		fixed("collnamespace oid 11, collowner oid 10"),
+		char("collprovider", func(n named) string { return either(n.id == defaultCollation, "d", "c") }),
+		fixed("collisdeterministic bool t, collencoding int4 -1"),
+		text("collcollate", func(n named) string { return either(n.id == defaultCollation, "", n.name) }),
+		text("collctype", func(n named) string { return either(n.id == defaultCollation, "", n.name) }),
+		fixed("colliculocale text, collicurules text, collversion text"))
+)
+
+// A named is a built-in object of which little more is known.
+type named struct {
+	id   catalog.ID
+	name string
+}
+
+func idOf(list []named, name string) catalog.ID {
+	if i := slices.IndexFunc(list, func(n named) bool { return n.name == name }); i >= 0 {
+		return list[i].id
+	}
+	return 0
+}
+
+const defaultCollation, nameCollation catalog.ID = 100, 950
+
+func collationOf(t *types.Type) catalog.ID {
+	switch {
+	case t.Elem != nil:
+		return collationOf(t.Elem)
+	case t.Category != types.StringCategory:
+		return 0
+	}
+	return either(t == types.Name.Type, nameCollation, defaultCollation)
+}
+
+func (db *database) databases() (found []*catalog.Database) {
+	for o := range db.Objects() {
+		if d, ok := o.(*catalog.Database); ok {
+			found = append(found, d)
+		}
+	}
+	return found
+}
+
+type extension struct {
+	*catalog.Extension
+	schema *catalog.Schema
+}
+
+func (db *database) extensions() []extension {
+	return each(slices.Collect(db.Extensions(db.DatabaseID)), func(e *catalog.Extension) extension {
+		return extension{e, db.home(either(e.Name == string(catalog.PLpgSQL), "", e.Name))}
+	})
+}

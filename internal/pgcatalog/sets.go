@@ -1,0 +1,45 @@
+package pgcatalog
+
+import (
+	"strings"
+
+	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/types"
+)
+
+// The casts and set-returning functions with which clients take the catalogs' arrays apart.
+
+func init() {
+	builtin.DeclareRelabel(builtin.Implicit, types.Int2Vector.Type, types.Int2.Array)
+	builtin.DeclareRelabel(builtin.Implicit, types.OIDVector.Type, types.OID.Array)
+	builtin.DeclareRelabel(builtin.Implicit, types.NodeTree.Type, types.Text.Type)
+
+	for _, elem := range []*types.Type{types.Int2.Type, types.Int4.Type, types.OID.Type, types.Text.Type} {
+		builtin.Define("information_schema._pg_expandarray", "An array's elements, and their places from 1.",
+			builtin.TableOf([]types.Field{{Name: "x", Type: elem}, {Name: "n", Type: types.Int4.Type}}, numberedElements, types.Raw(elem.Array)))
+	}
+	builtin.DefineStable("pg_options_to_table", "The names and values in a list of options.",
+		builtin.TableOf([]types.Field{{Name: "option_name", Type: types.Text.Type}, {Name: "option_value", Type: types.Text.Type}}, optionRows, types.ArrayOf(types.Text)))
+	builtin.DefineStable("pg_partition_ancestors", "No rows, as there are no partitions.",
+		builtin.TableOf([]types.Field{{Name: "relid", Type: types.RegClass.Type}},
+			func(*builtin.Call, types.Row) (builtin.Rows, error) { return builtin.RowsOf(1, nil), nil }, types.RegClass))
+}
+
+func numberedElements(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
+	var values []types.Value
+	for i, v := range types.AnyArray.Get(args[0]).Elems {
+		values = append(values, v, types.NewInt(int64(i+1)))
+	}
+	return builtin.RowsOf(2, values), nil
+}
+
+func optionRows(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
+	var values []types.Value
+	for _, option := range types.AnyArray.Get(args[0]).Elems {
+		if !option.IsNull() {
+			name, value, found := strings.Cut(option.Str(), "=")
+			values = append(values, types.NewString(name), either(found, types.NewString(value), types.Null))
+		}
+	}
+	return builtin.RowsOf(2, values), nil
+}

@@ -1,0 +1,57 @@
+package pgcatalog
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
+)
+
+func (db *database) triggers() (found []*catalog.Trigger) {
+	for _, r := range db.userRelations() {
+		found = slices.AppendSeq(found, db.Triggers(r.ID))
+	}
+	return found
+}
+
+// events is in the order of the bits of tgtype, from the third.
+var events = []catalog.Event{catalog.OnInsert, catalog.OnDelete, catalog.OnUpdate}
+
+func triggerType(t *catalog.Trigger) int {
+	bits := either(t.EachRow, 1, 0) | either(t.Before, 2, 0)
+	for i, event := range events {
+		bits |= either(slices.Contains(t.Events, event), 4<<i, 0)
+	}
+	return bits
+}
+
+func (db *database) triggerDefinition(t *catalog.Trigger, pretty bool) string {
+	table, _ := db.relation(t.Parent)
+	var fires []string
+	for _, event := range events {
+		if slices.Contains(t.Events, event) {
+			fires = append(fires, string(event)+either(event == catalog.OnUpdate && len(t.Columns) > 0, " OF "+columnList(table.table, t.Columns), ""))
+		}
+	}
+	return fmt.Sprintf("CREATE TRIGGER %s %s %s ON %s FOR EACH %s %sEXECUTE FUNCTION %s(%s)", parser.QuoteIdentifier(t.Name),
+		either(t.Before, "BEFORE", "AFTER"), strings.Join(fires, " OR "), either(pretty, table.sqlName(), fullName(table.schema, table.Name)),
+		either(t.EachRow, "ROW", "STATEMENT"), either(t.When == "", "", "WHEN ("+t.When+") "), db.routineName(t.Function), strings.Join(each(t.Args, Literal), ", "))
+}
+
+var _ = virtual("pg_trigger", pgTrigger, (*database).triggers,
+	id("oid", func(t *catalog.Trigger) catalog.ID { return t.ID }),
+	id("tgrelid", func(t *catalog.Trigger) catalog.ID { return t.Parent }),
+	fixed("tgparentid oid 0"),
+	ident("tgname", func(t *catalog.Trigger) string { return t.Name }),
+	id("tgfoid", func(t *catalog.Trigger) catalog.ID { return t.Function }),
+	small("tgtype", triggerType),
+	char("tgenabled", func(t *catalog.Trigger) string { return either(t.Disabled, "D", "O") }),
+	fixed("tgisinternal bool f, tgconstrrelid oid 0, tgconstrindid oid 0, tgconstraint oid 0, tgdeferrable bool f, tginitdeferred bool f"),
+	small("tgnargs", func(t *catalog.Trigger) int { return len(t.Args) }),
+	vector("tgattr", types.Int2Vector, func(t *catalog.Trigger) []catalog.ColumnID { return t.Columns }),
+	col("tgargs", types.Bytea, func(t *catalog.Trigger) string { return strings.Join(append(slices.Clip(t.Args), ""), "\x00") }),
+	str("tgqual", types.NodeTree, func(t *catalog.Trigger) string { return nodeTree(0, t.When) }),
+	fixed("tgoldtable name, tgnewtable name"))
