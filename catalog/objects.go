@@ -137,8 +137,9 @@ type Index struct {
 	Method  Method
 	// Keys are a cubegraph index's vector and then its axes, or an ordered index's sort keys.
 	Keys      []Key
-	Predicate string `json:",omitempty"`
-	Uses      []Ref  `json:",omitempty"` // what the keys' expressions and Predicate name
+	Included  []ColumnID `json:",omitempty"` // those of INCLUDE, which are read from the table; some may have been dropped
+	Predicate string     `json:",omitempty"`
+	Uses      []Ref      `json:",omitempty"` // what the keys' expressions and Predicate name
 
 	Unique           bool       `json:",omitempty"`
 	NullsNotDistinct bool       `json:",omitempty"`

@@ -8,6 +8,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A column is a name and what it stands for.
@@ -42,6 +43,7 @@ type source struct {
 	schema, name string // no name for a join without an alias
 	columns      []column
 	row          *plan.TableRow // set for a table
+	virtualOID   uint32         // set for a virtual table
 	primaryKey   []catalog.Key
 	// qualifiedOnly hides the columns from bare names: a join stands for them.
 	qualifiedOnly bool
@@ -124,6 +126,9 @@ func (src *source) column(name string, location int32) *column {
 			fail(errAmbiguous(name, location))
 		}
 		found = &src.columns[i]
+	}
+	if found == nil && src.virtualOID != 0 && name == "tableoid" {
+		return &column{name: name, expr: plan.NewConst(types.OID.Type, types.OID.Make(src.virtualOID))}
 	}
 	if found == nil && src.row != nil {
 		return systemColumn(*src.row, name)

@@ -21,7 +21,7 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 	var src *source
 	if c := s.cte(n); c != nil {
 		node, src = b.cteScan(c, alias, n.Location)
-	} else if virtual := pgcatalog.Find(n.Schemaname, n.Relname); virtual != nil {
+	} else if virtual := pgcatalog.Find(b.env.Path, n.Schemaname, n.Relname); virtual != nil {
 		node, src = b.virtualScan(virtual, alias)
 	} else {
 		node, src = b.storedRelation(n, alias)
@@ -113,7 +113,7 @@ func (b *binder) boundIndex(src *source, index *catalog.Index) *plan.Index {
 }
 
 func (b *binder) virtualScan(table *pgcatalog.Table, alias string) (plan.Node, *source) {
-	src := &source{schema: table.Schema}
+	src := &source{schema: table.Schema, virtualOID: table.OID}
 	for _, f := range table.Columns {
 		src.columns = append(src.columns, column{name: f.Name, expr: b.newColumn(alias, f.Name, ofType(f.Type))})
 	}

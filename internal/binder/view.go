@@ -68,7 +68,7 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 		fail(refuse)
 	}
 	from := query.FromClause[0].GetRangeVar()
-	if from == nil || pgcatalog.Find(from.Schemaname, from.Relname) != nil {
+	if from == nil || pgcatalog.Find(b.env.Path, from.Schemaname, from.Relname) != nil {
 		fail(refuse)
 	}
 	inner := b.writable(s, b.written(from), cmp.Or(from.Alias.GetAliasname(), from.Relname))

@@ -18,7 +18,7 @@ import (
 
 // written looks up the table or view that a statement writes.
 func (b *binder) written(n *pg.RangeVar) *catalog.Table {
-	if pgcatalog.Find(n.Schemaname, n.Relname) != nil {
+	if pgcatalog.Find(b.env.Path, n.Schemaname, n.Relname) != nil {
 		fail(pgerr.Unsupported("changing the system catalog \"%s\"", n.Relname).At(n.Location))
 	}
 	table := b.table(n, engine.RowExclusive)

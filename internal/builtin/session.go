@@ -43,6 +43,14 @@ type Session interface {
 	Unlock(lock engine.AdvisoryLock) bool
 	UnlockAll()
 
+	// ShowExpr prints a stored expression over a table as PostgreSQL would. If it is a default, into is its column.
+	ShowExpr(stored string, table *catalog.Table, into *catalog.Column, pretty bool) string
+	// ShowQuery does so for the query of a view.
+	ShowQuery(view *catalog.Table, pretty bool) string
+	// IsUpdatable reports whether rows can be written through a view.
+	IsUpdatable(view *catalog.Table) bool
+	PreparedStatements() []Prepared
+
 	// CheckIndex compares an index with its table.
 	CheckIndex(index catalog.ID) error
 	// IndexInfo locks the table of a cubegraph index, and returns the index with its sizes.
@@ -57,6 +65,13 @@ type Session interface {
 type Recall struct {
 	Rows, Found     int // in the exact answer, and in both
 	Time, ExactTime time.Duration
+}
+
+// A Prepared describes a prepared statement that has a name.
+type Prepared struct {
+	Name, Text      string
+	Params, Results []*types.Type
+	FromSQL         bool // made by PREPARE, and not by the protocol
 }
 
 // An Identity says whose session it is.

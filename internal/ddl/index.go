@@ -32,7 +32,7 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 	if err != nil {
 		return err
 	}
-	if err := checkIncluded(table, elementNames(n.IndexIncludingParams)); err != nil {
+	if index.Included, err = includedColumns(table, elementNames(n.IndexIncludingParams)); err != nil {
 		return err
 	}
 	if err := checkStorageHints(nil, "", n.TableSpace); err != nil {
@@ -91,14 +91,15 @@ func elementNames(elements []*pg.Node) []string {
 	return names
 }
 
-// checkIncluded checks the columns of INCLUDE, a storage hint: they are read from the table.
-func checkIncluded(table *catalog.Table, names []string) error {
+// includedColumns finds the columns of INCLUDE, a storage hint: they are read from the table.
+func includedColumns(table *catalog.Table, names []string) (columns []catalog.ColumnID, _ error) {
 	for _, name := range names {
 		if table.Find(name) < 0 {
-			return errNoColumn(name)
+			return nil, errNoColumn(name)
 		}
+		columns = append(columns, table.Columns[table.Find(name)].ID)
 	}
-	return nil
+	return columns, nil
 }
 
 func errNoColumn(name string) error {
@@ -176,7 +177,7 @@ func (c *Context) orderedKey(table *catalog.Table, element *pg.IndexElem) (catal
 	if class := operatorClass(element); class != "" && class != key.DataType().Name+"_ops" && class != "text_ops" && !strings.HasSuffix(class, "_pattern_ops") {
 		return key, errOperatorClass(class, "btree")
 	}
-	key.Descending = element.Ordering == pg.SortByDir_SORTBY_DESC
+	key.Class, key.Descending = operatorClass(element), element.Ordering == pg.SortByDir_SORTBY_DESC
 	key.NullsFirst = element.NullsOrdering == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Descending && element.NullsOrdering != pg.SortByNulls_SORTBY_NULLS_LAST
 	return key, nil
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/cgsql/cgsql/internal/builtin"
+	_ "github.com/cgsql/cgsql/internal/pgcatalog" // declares the functions that describe the schema
 	"github.com/cgsql/cgsql/internal/settings"
 	"github.com/cgsql/cgsql/internal/types"
 )

@@ -7,7 +7,6 @@ import (
 )
 
 var (
-	_ = stable("format_type", "The SQL name of a type with a modifier.", signature(formatType, types.Text.Type, types.OID.Type, types.Int4.Type))
 	_ = builtin.DeclareCast(builtin.Implicit, builtin.Stable, builtin.Strict1(types.Text, types.Raw(types.RegClass.Type), parseResult))
 	_ = builtin.DeclareCast(builtin.Implicit, builtin.Stable, builtin.Strict1(types.Varchar, types.Raw(types.RegClass.Type), parseResult))
 )
@@ -39,18 +38,4 @@ func findObject(c *builtin.Call, name string) (types.Value, error) {
 		}
 	}
 	return v, err
-}
-
-func formatType(c *builtin.Call, args types.Row) (types.Value, error) {
-	if args[0].IsNull() {
-		return types.Null, nil
-	}
-	t, modifier := c.Session.Path().Type(types.OID.Get(args[0])), types.NoModifier
-	if t == nil {
-		return types.NewString("???"), nil
-	}
-	if !args[1].IsNull() && args[1].Int() >= 0 {
-		modifier = int32(args[1].Int())
-	}
-	return types.NewString(t.NameWith(modifier)), nil
 }
