@@ -86,6 +86,8 @@ func (b *binder) subscript(s *scope, array *plan.Expr, indices []*pg.A_Indices) 
 			array = b.operator("->", array.Location, array, b.known(b.expr(s, index.Uidx)))
 		}
 		return array
+	case array.Type == types.Name.Type && !slicing && len(indices) == 1:
+		return b.function("name_subscript", array, b.index(s, indices[0].Uidx, 0))
 	case array.Type.Elem == nil:
 		fail(pgerr.New(pgerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", array.Type).At(array.Location))
 	case len(indices) > types.MaxDims:

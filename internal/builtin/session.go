@@ -49,6 +49,8 @@ type Session interface {
 	ShowQuery(view *catalog.Table, pretty bool) string
 	// IsUpdatable reports whether rows can be written through a view.
 	IsUpdatable(view *catalog.Table) bool
+	// RowCount returns the number of committed rows in a table.
+	RowCount(table *catalog.Table) int64
 	PreparedStatements() []Prepared
 
 	// CheckIndex compares an index with its table.

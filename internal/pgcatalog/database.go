@@ -102,7 +102,11 @@ var (
 	_ = virtual("pg_namespace", pgNamespace, (*database).schemas,
 		id("oid", func(s *catalog.Schema) catalog.ID { return s.ID }),
 		ident("nspname", func(s *catalog.Schema) string { return s.Name }),
-		fixed("nspowner oid 10, nspacl _aclitem"))
+		fixed("nspowner oid 10"),
+		// pg_dump restores any other privileges on public with GRANT and REVOKE.
+		array("nspacl", types.ACLItem, func(s *catalog.Schema) []string {
+			return either(s.Name == extensionSchema, []string{"postgres=UC/postgres", "=U/postgres"}, nil)
+		}))
 
 	_ = virtual("pg_database", 1262, (*database).databases,
 		id("oid", func(d *catalog.Database) catalog.ID { return d.ID }),

@@ -1,6 +1,8 @@
 package pgcatalog
 
 import (
+	"cmp"
+
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -123,7 +125,7 @@ func (db *database) descriptions() (found []description) {
 		}
 	}
 	for _, s := range db.schemas() {
-		add(pgNamespace, s.Head())
+		add(pgNamespace, &catalog.Header{ID: s.ID, Comment: cmp.Or(s.Comment, either(s.Name == extensionSchema, "standard public schema", ""))})
 		for enum := range db.Enums(s.ID) {
 			add(pgType, enum.Head())
 		}

@@ -52,6 +52,8 @@ func init() {
 		r, _ := open(c.Env).relation(objectID(args[0]))
 		return r.query(isPretty(args, 1))
 	}, oid, pretty)
+	builtin.DefineStable("pg_get_viewdef", "The query of a view.",
+		builtin.StrictN(types.Raw(types.Text.Type), namedViewDefinition, types.Text, pretty).Prefixes(1)...)
 	describe("pg_get_ruledef", "The rule that makes a view.", 1, func(c *builtin.Call, args types.Row) string {
 		r, _ := open(c.Env).relation(objectID(args[0]))
 		if query := r.query(isPretty(args, 1)); query != "" {
@@ -116,6 +118,13 @@ func indexDefinition(c *builtin.Call, args types.Row) string {
 	default:
 		return r.keyText(catalog.Key{Column: r.included()[n-1-len(r.index.Keys)]}, false)
 	}
+}
+
+func namedViewDefinition(c *builtin.Call, args types.Row) (types.Value, error) {
+	db := open(c.Env)
+	oid, err := Lookup(db.Path, types.RegClass.Type, args[0].Str())
+	r, _ := db.relation(oid)
+	return orNull(r.query(isPretty(args, 1))), err
 }
 
 func serialSequence(c *builtin.Call, tableName, column string) (types.Value, error) {

@@ -37,10 +37,6 @@ var (
 		label text`)
 	_ = empty("pg_shdepend", 1214, `dbid oid, classid oid, objid oid, objsubid int4, refclassid oid, refobjid oid, deptype char`)
 	_ = empty("pg_shseclabel", 3592, `objoid oid, classoid oid, provider text, label text`)
-	_ = empty("pg_stat_user_indexes", 12192, `relid oid, indexrelid oid, schemaname name, relname name, indexrelname name, idx_scan int8,
-		last_idx_scan timestamptz, idx_tup_read int8, idx_tup_fetch int8`)
-	_ = empty("pg_statio_all_tables", 12170, `relid oid, schemaname name, relname name, heap_blks_read int8, heap_blks_hit int8,
-		idx_blks_read int8, idx_blks_hit int8, toast_blks_read int8, toast_blks_hit int8, tidx_blks_read int8, tidx_blks_hit int8`)
 	_ = empty("pg_statistic_ext", 3381, `oid oid, stxrelid oid, stxname name, stxnamespace oid, stxowner oid, stxkeys int2vector,
 		stxstattarget int2, stxkind _char, stxexprs pg_node_tree`)
 	_ = empty("pg_subscription", 6100, `oid oid, subdbid oid, subskiplsn pg_lsn, subname name, subowner oid, subenabled bool, subbinary bool,

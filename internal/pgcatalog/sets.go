@@ -14,15 +14,23 @@ func init() {
 	builtin.DeclareRelabel(builtin.Implicit, types.OIDVector.Type, types.OID.Array)
 	builtin.DeclareRelabel(builtin.Implicit, types.NodeTree.Type, types.Text.Type)
 
-	for _, elem := range []*types.Type{types.Int2.Type, types.Int4.Type, types.OID.Type, types.Text.Type} {
+	builtin.Define("name_subscript", "A byte of a name, counted from 0, as in typname[0].", builtin.Pure2(types.Name, types.Int4, types.Raw(types.Char.Type), byteOfName))
+	for _, list := range []*types.Type{types.Int2Vector.Type, types.OIDVector.Type, types.Int2.Array, types.Int4.Array, types.OID.Array, types.Text.Array} {
 		builtin.Define("information_schema._pg_expandarray", "An array's elements, and their places from 1.",
-			builtin.TableOf([]types.Field{{Name: "x", Type: elem}, {Name: "n", Type: types.Int4.Type}}, numberedElements, types.Raw(elem.Array)))
+			builtin.TableOf([]types.Field{{Name: "x", Type: list.Elem}, {Name: "n", Type: types.Int4.Type}}, numberedElements, types.Raw(list)))
 	}
 	builtin.DefineStable("pg_options_to_table", "The names and values in a list of options.",
 		builtin.TableOf([]types.Field{{Name: "option_name", Type: types.Text.Type}, {Name: "option_value", Type: types.Text.Type}}, optionRows, types.ArrayOf(types.Text)))
 	builtin.DefineStable("pg_partition_ancestors", "No rows, as there are no partitions.",
 		builtin.TableOf([]types.Field{{Name: "relid", Type: types.RegClass.Type}},
 			func(*builtin.Call, types.Row) (builtin.Rows, error) { return builtin.RowsOf(1, nil), nil }, types.RegClass))
+}
+
+func byteOfName(name string, i int64) types.Value {
+	if i < 0 || i >= int64(types.Name.Len) {
+		return types.Null
+	}
+	return types.NewString(name[min(int(i), len(name)):min(int(i)+1, len(name))])
 }
 
 func numberedElements(_ *builtin.Call, args types.Row) (builtin.Rows, error) {

@@ -59,6 +59,8 @@ func (s *services) IsUpdatable(view *catalog.Table) bool {
 	return err == nil
 }
 
+func (s *services) RowCount(table *catalog.Table) int64 { return s.host.engine.RowCount(table) }
+
 func (s *services) PreparedStatements() (list []builtin.Prepared) {
 	for _, name := range slices.Sorted(maps.Keys(s.statements)) {
 		if name == "" {
