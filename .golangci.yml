@@ -12,6 +12,10 @@ linters:
     - unconvert
     - unparam
   settings:
+    errcheck:
+      exclude-functions:
+        # It checks the error itself, and returns it only for a closer look.
+        - (*github.com/cgsql/cgsql/internal/servertest.Conn).Fail
     nolintlint:
       require-explanation: true
       require-specific: true

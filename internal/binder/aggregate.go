@@ -11,24 +11,32 @@ import (
 )
 
 func (b *binder) aggregateCall(s *scope, n *pg.FuncCall, call *plan.Expr, order []plan.SortKey) *plan.Expr {
-	aggregate := b.decorate(s, n, call, order)
+	result := b.addAggregate(s, b.decorate(s, n, call, order), n.Location)
+	if owner := b.owners[result.Col]; n.AggWithinGroup {
+		owner.direct = append(owner.direct, call.Args[:len(n.Args)]...)
+	}
+	return result
+}
+
+// addAggregate gives a call to the query that it belongs to, and returns a reference to its result.
+func (b *binder) addAggregate(s *scope, aggregate *plan.AggregateCall, location int32) *plan.Expr {
 	reads := readsOf(aggregate)
 	owner := b.levelOf(s, reads)
 	if !owner.clause.aggregates {
-		fail(pgerr.New(pgerr.GroupingError, "aggregate functions are not allowed in %s", owner.clause.name).At(n.Location))
+		fail(pgerr.New(pgerr.GroupingError, "aggregate functions are not allowed in %s", owner.clause.name).At(location))
 	}
 	switch block := owner.block; {
 	case slices.ContainsFunc(block.aggregates, func(a *plan.AggregateCall) bool { return reads.Has(a.Col) }):
-		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot be nested").At(n.Location))
+		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot be nested").At(location))
 	case reads.Overlaps(block.windowCols()):
-		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot contain window function calls").At(n.Location))
+		fail(pgerr.New(pgerr.GroupingError, "aggregate function calls cannot contain window function calls").At(location))
 	case reads.Overlaps(block.setCols()):
-		fail(pgerr.New(pgerr.FeatureNotSupported, "aggregate function calls cannot contain set-returning function calls").At(n.Location))
+		fail(pgerr.New(pgerr.FeatureNotSupported, "aggregate function calls cannot contain set-returning function calls").At(location))
 	}
 	if i := slices.IndexFunc(owner.block.aggregates, func(a *plan.AggregateCall) bool { return sameCall(a, aggregate) }); i >= 0 {
 		return resultOf(owner.block.aggregates[i])
 	}
-	aggregate.Col = b.newColumn("", call.Func.Name, call).Col
+	aggregate.Col = b.newColumn("", aggregate.Call.Func.Name, aggregate.Call).Col
 	b.owners[aggregate.Col] = owner.block
 	owner.block.aggregates = append(owner.block.aggregates, aggregate)
 	return resultOf(aggregate)

@@ -18,6 +18,9 @@ const maxArguments = 100
 // call binds a call in an expression. One that is computed in a step of its
 // own (an aggregate, a window function or a set) becomes a reference to its result.
 func (b *binder) call(s *scope, n *pg.FuncCall) *plan.Expr {
+	if name := symbolOf(n.Funcname); n.AggWithinGroup && isHypothetical(name) {
+		return b.hypothetical(s, n, name)
+	}
 	call, order := b.resolveCall(s, n)
 	fn := call.Func
 	switch {
@@ -47,9 +50,6 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	}
 	if n.FuncVariadic {
 		return at(n.Location, b.variadicCall(n, schema, name, args)), nil
-	}
-	if n.AggWithinGroup && slices.ContainsFunc(builtin.Named(name), func(fn *builtin.Func) bool { return fn.Window != nil }) {
-		fail(pgerr.Unsupported("the hypothetical-set aggregate %s", name).At(n.Location))
 	}
 	if name == "pg_typeof" && len(args) == 1 {
 		return plan.NewConst(types.RegType.Type, types.NewInt(int64(args[0].Type.OID))), nil

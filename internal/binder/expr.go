@@ -164,6 +164,10 @@ func (b *binder) cast(s *scope, n *pg.TypeCast) *plan.Expr {
 }
 
 func (b *binder) explicit(e *plan.Expr, t *types.Type, modifier int32, location int32) *plan.Expr {
+	if t == types.Bit.Type && (e.Type == types.Int4.Type || e.Type == types.Int8.Type) {
+		// The one cast that needs its modifier: it keeps the low bits, where a string keeps the first.
+		e = b.function("bit", e, plan.NewConst(types.Int4.Type, types.NewInt(int64(max(modifier, 1)))))
+	}
 	if !typing.CanCoerce(e.Type, t, builtin.Explicit) {
 		fail(pgerr.New(pgerr.CannotCoerce, "cannot cast type %s to %s", e.Type, t).At(location))
 	}

@@ -147,6 +147,9 @@ func (b *binder) aggregateStep(s *scope, input plan.Node, g *grouping) (plan.Nod
 		results = append(results, result)
 		return result
 	}
+	for _, arg := range s.block.direct {
+		arg.Replace(regroup) // only to check it
+	}
 	return b.groupingStep(node, s.block.groupings), func(e *plan.Expr) *plan.Expr { return e.Replace(regroup) }
 }
 

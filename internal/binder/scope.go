@@ -58,6 +58,7 @@ type source struct {
 // A block gathers the calls that one SELECT computes in steps of their own.
 type block struct {
 	aggregates []*plan.AggregateCall
+	direct     []*plan.Expr // the arguments before a WITHIN GROUP, which must be the same for a whole group
 	groupings  []groupingCall
 	windows    []*window
 	named      map[string]*windowSpec

@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -23,6 +24,9 @@ func (b *binder) resolveType(name *pg.TypeName) (*types.Type, int32) {
 		return b.typeOfColumn(Names(name.Names), name.Location)
 	}
 	t := b.namedType(b.splitName(Names(name.Names), name.Location))
+	if last := symbolOf(name.Names); t == nil && builtin.LacksType(last) {
+		fail(pgerr.Unsupported("the type %s", last).At(name.Location))
+	}
 	if t == nil {
 		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(Names(name.Names), ".")).At(name.Location))
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/builtin"
-	_ "github.com/cgsql/cgsql/internal/builtin/all"
+	_ "github.com/cgsql/cgsql/internal/builtin/all" // declares every function
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/settings"
 	"github.com/cgsql/cgsql/internal/stats"

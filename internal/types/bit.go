@@ -9,6 +9,9 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
+// MaxBits is the greatest n of bit(n).
+const MaxBits = 8 * maxCharacters
+
 // The types of strings of bits, which are held as their text of 0s and 1s.
 var (
 	Bit    = declareBits(1560, 1561, "bit", "bit", fitBit)
@@ -27,7 +30,7 @@ func declareBits(oid, arrayOID uint32, name, sqlName string, fit func(Value, int
 		AppendBinary: packBits,
 		Compare:      compareStrings,
 		AppendKey:    appendStringKey,
-		Modifier:     lengthLimit{"length", name, sqlName, 8 * maxCharacters, 0}.modifier(fit),
+		Modifier:     lengthLimit{"length", name, sqlName, MaxBits, 0}.modifier(fit),
 	}, Value.Str, NewString)
 }
 

@@ -24,6 +24,8 @@ func init() {
 			return int64(n) << (64 - width) >> (64 - width), nil
 		}))
 	}
+	builtin.Define("bit", "The lowest bits of an integer, as the cast to bit(n) gives them.",
+		builtin.Try2(int4, int4, bit, lowBits), builtin.Try2(types.Int8, int4, bit, lowBits))
 	defineBitwise("&", "AND", func(a, b byte) byte { return a & b })
 	defineBitwise("|", "OR", func(a, b byte) byte { return a | b })
 	defineBitwise("#", "XOR", func(a, b byte) byte { return a ^ b | '0' })
@@ -56,6 +58,17 @@ func defineBitwise(symbol, name string, combine func(a, b byte) byte) {
 			}
 			return string(out), nil
 		}))
+}
+
+func lowBits(n, count int64) (string, error) {
+	if count < 1 || count > types.MaxBits {
+		return "", pgerr.New(pgerr.InvalidParameterValue, "length for type bit must be between 1 and %d", types.MaxBits)
+	}
+	digits := make([]byte, count)
+	for i := range count {
+		digits[count-1-i] = '0' + byte(n>>i&1)
+	}
+	return string(digits), nil
 }
 
 func shiftLeft(s string, n int64) string {
