@@ -124,12 +124,6 @@ var (
 		text("extversion", func(e extension) string { return e.Version }),
 		fixed("extconfig _oid, extcondition _text"))
 
-	_ = single("pg_tablespace", 1213, "oid oid 1663, spcname name pg_default, spcowner oid 10, spcacl _aclitem, spcoptions _text")
-	_ = single("pg_roles", 12000, `rolname name postgres, rolsuper bool t, rolinherit bool t, rolcreaterole bool t, rolcreatedb bool t, rolcanlogin bool t,
-		rolreplication bool t, rolconnlimit int4 -1, rolpassword text ********, rolvaliduntil timestamptz, rolbypassrls bool t, rolconfig _text, oid oid 10`)
-	_ = single("pg_user", 12014, `usename name postgres, usesysid oid 10, usecreatedb bool t, usesuper bool t, userepl bool t, usebypassrls bool t,
-		passwd text ********, valuntil timestamptz, useconfig _text`)
-
 	_ = virtual("pg_collation", 3456, func(*database) []named {
 		return []named{{defaultCollation, "default"}, {nameCollation, "C"}, {951, "POSIX"}}
 	},
@@ -142,6 +136,14 @@ var (
 		text("collctype", func(n named) string { return either(n.id == defaultCollation, "", n.name) }),
 		fixed("colliculocale text, collicurules text, collversion text"))
 )
+
+func init() {
+	single("pg_tablespace", 1213, "oid oid 1663, spcname name pg_default, spcowner oid 10, spcacl _aclitem, spcoptions _text")
+	single("pg_roles", 12000, `rolname name postgres, rolsuper bool t, rolinherit bool t, rolcreaterole bool t, rolcreatedb bool t, rolcanlogin bool t,
+		rolreplication bool t, rolconnlimit int4 -1, rolpassword text ********, rolvaliduntil timestamptz, rolbypassrls bool t, rolconfig _text, oid oid 10`)
+	single("pg_user", 12014, `usename name postgres, usesysid oid 10, usecreatedb bool t, usesuper bool t, userepl bool t, usebypassrls bool t,
+		passwd text ********, valuntil timestamptz, useconfig _text`)
+}
 
 // A named is a built-in object of which little more is known.
 type named struct {

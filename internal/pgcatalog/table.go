@@ -95,13 +95,13 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 }
 
 // empty declares the table of a feature that cgsql lacks. Its columns are written as for fixed.
-func empty(name string, oid catalog.ID, columns string) *Table {
-	return virtual(name, oid, func(*database) []struct{} { return nil }, fixed(columns))
+func empty(name string, oid catalog.ID, columns string) {
+	virtual(name, oid, func(*database) []struct{} { return nil }, fixed(columns))
 }
 
 // single declares a table of one row that never changes.
-func single(name string, oid catalog.ID, columns string) *Table {
-	return virtual(name, oid, func(*database) []struct{} { return make([]struct{}, 1) }, fixed(columns))
+func single(name string, oid catalog.ID, columns string) {
+	virtual(name, oid, func(*database) []struct{} { return make([]struct{}, 1) }, fixed(columns))
 }
 
 func each[S, T any](list []S, convert func(S) T) []T {

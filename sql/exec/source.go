@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"iter"
-
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -54,16 +52,19 @@ func (c *copySource) next() (bool, error) {
 	return true, c.r.poll()
 }
 
+// A virtualScan computes its table once in an execution, as a correlated subquery may read it for every outer row.
 type virtualScan struct {
 	r      *Runner
 	node   *plan.VirtualScan
 	wanted []int
-	pull   func() (types.Row, bool)
-	stop   func()
+	values []types.Value // the wanted ones of each row in turn
+	rows   int           // or -1 before the first open
+	at     int
 }
 
 func (r *Runner) newVirtualScan(n *plan.VirtualScan) operator {
-	s := &virtualScan{r: r, node: n, stop: func() {}}
+	s := &virtualScan{r: r, node: n, rows: -1}
+	r.holders = append(r.holders, func() { s.values, s.rows = nil, -1 })
 	for position, c := range n.Cols {
 		if c != 0 {
 			s.wanted = append(s.wanted, position)
@@ -73,23 +74,34 @@ func (r *Runner) newVirtualScan(n *plan.VirtualScan) operator {
 }
 
 func (s *virtualScan) open() error {
-	s.stop()
-	s.pull, s.stop = iter.Pull(s.node.Table.Rows(&s.r.Env, s.wanted))
+	if s.at = 0; s.rows >= 0 {
+		return nil
+	}
+	s.rows = 0
+	for row := range s.node.Table.Rows(&s.r.Env, s.wanted) {
+		for _, position := range s.wanted {
+			s.values = append(s.values, row[position])
+		}
+		s.rows++
+		if err := s.r.poll(); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
 func (s *virtualScan) next() (bool, error) {
-	row, ok := s.pull()
-	if !ok {
+	if s.at == s.rows {
 		return false, nil
 	}
-	for _, position := range s.wanted {
-		s.r.Slots[s.node.Cols[position]] = row[position]
+	for i, position := range s.wanted {
+		s.r.Slots[s.node.Cols[position]] = s.values[s.at*len(s.wanted)+i]
 	}
+	s.at++
 	return true, s.r.poll()
 }
 
-func (s *virtualScan) close() { s.stop() }
+func (s *virtualScan) close() {}
 
 type functionScan struct {
 	r          *Runner
