@@ -10,7 +10,8 @@ import (
 // layers lists the packages from the top down. Each stands for those below its folder too.
 var layers = []string{
 	"cmd", "bench", "internal/demo", "internal/servertest", "internal/sqllogic", "server", "pgwire",
-	"internal/session", "internal/plpgsql", "internal/ddl", "internal/explain", "internal/deparse", "internal/copydata",
+	"internal/session", "internal/ddl", "internal/plpgsql", "internal/trigger", "internal/routine",
+	"internal/explain", "internal/deparse", "internal/copydata",
 	"sql/exec", "sql/planner", "internal/stats", "internal/binder", "internal/plan", "internal/pgcatalog",
 	"internal/builtin", "internal/settings", "engine", "catalog", "engine/cubegraph",
 	"sql/parser", "internal/types", "internal/cell", "geom", "internal/simd", "internal/version", "internal/pgerr",

@@ -80,7 +80,7 @@ func appendTupleBinary(dst []byte, v Value) []byte {
 func storeTuple(dst []byte, v Value) []byte {
 	t := getTuple(v)
 	for i, field := range t.Fields {
-		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.Anonymous().OID), NewString(field.Name), appendString)
+		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.Anonymous().handle()), NewString(field.Name), appendString)
 		dst = appendMember(dst, t.Values[i], field.Type.Store)
 	}
 	return dst
@@ -89,7 +89,7 @@ func storeTuple(dst []byte, v Value) []byte {
 func loadTuple(b []byte) (Value, error) {
 	r, t := memberReader{typeName: "record", rest: b}, &Tuple{}
 	for len(r.rest) > 0 {
-		fieldType, name := ByOID(uint32(r.int32())), r.member(loadString)
+		fieldType, name := byHandle(uint32(r.int32())), r.member(loadString)
 		if fieldType == nil || name.IsNull() {
 			return Null, errBinary("record")
 		}
