@@ -144,3 +144,19 @@ func (g EWKB) Validate() error {
 	_, err := withFeature(g, func(f sf.Geometry) (bool, error) { return true, f.Validate() })
 	return err
 }
+
+// IsSimple reports whether g has no repeated point, and no line that crosses or touches itself.
+func (g EWKB) IsSimple() (bool, error) {
+	for _, part := range g.Parts() {
+		if g.Kind() != Collection && g.Dimension() < 2 {
+			break
+		}
+		if simple, err := part.IsSimple(); !simple {
+			return false, err
+		}
+	}
+	return withFeature(g, func(f sf.Geometry) (bool, error) {
+		simple, defined := f.IsSimple()
+		return simple || !defined, nil
+	})
+}

@@ -84,7 +84,10 @@ func (c *conn) serve(ctx context.Context) error {
 		if c.skipping && kind != 'S' {
 			continue
 		}
-		if err := c.handle(kind, body); err != nil && c.fatal == nil && ctx.Err() == nil {
+		if err := c.handle(kind, body); err != nil && c.fatal == nil {
+			if ctx.Err() != nil {
+				return nil // without ReadyForQuery, which would pass for success
+			}
 			c.session.Fail()
 			c.sendError("ERROR", pgerr.From(err))
 			c.skipping = true
@@ -106,7 +109,7 @@ func (c *conn) awaitMessage() (kind byte, body []byte, err error) {
 func (c *conn) handle(kind byte, body []byte) error {
 	switch kind {
 	case 'Q':
-		return decoded(body, &pgproto3.Query{}, func(m *pgproto3.Query) error { return c.session.Query(m.String) })
+		return decoded(body, &pgproto3.Query{}, c.onQuery)
 	case 'P':
 		return decoded(body, &pgproto3.Parse{}, c.onParse)
 	case 'B':
@@ -128,6 +131,14 @@ func (c *conn) handle(kind byte, body []byte) error {
 	}
 	c.fatal = pgerr.New(pgerr.ProtocolViolation, "invalid frontend message type %d", kind)
 	return nil
+}
+
+func (c *conn) onQuery(m *pgproto3.Query) error {
+	sql, err := c.session.Charset().Decode(m.String)
+	if err != nil {
+		return err
+	}
+	return c.session.Query(sql)
 }
 
 func decoded[M pgproto3.FrontendMessage](body []byte, message M, handle func(M) error) error {

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 func copyFormats(isBinary bool, columns int) (overall byte, each []uint16) {
@@ -49,6 +50,10 @@ func (r *copyIn) receive() ([]byte, error) {
 	}
 	switch kind {
 	case 'd':
+		if charset := r.conn.session.Charset(); charset != nil {
+			text, err := charset.Decode(string(body))
+			return []byte(text), err
+		}
 		return body, nil
 	case 'c':
 		return nil, io.EOF
@@ -65,14 +70,25 @@ func (r *copyIn) receive() ([]byte, error) {
 func (c *conn) CopyOut(isBinary bool, columns int) io.WriteCloser {
 	overall, each := copyFormats(isBinary, columns)
 	c.out.send(&pgproto3.CopyOutResponse{OverallFormat: overall, ColumnFormatCodes: each})
-	return copyOut{&c.out}
+	return copyOut{&c.out, c.session.Charset()}
 }
 
-type copyOut struct{ out *frameWriter }
+type copyOut struct {
+	out     *frameWriter
+	charset *types.Charset
+}
 
 func (w copyOut) Write(p []byte) (int, error) {
+	data := p
+	if w.charset != nil {
+		text, err := w.charset.Encode(string(p))
+		if err != nil {
+			return 0, err
+		}
+		data = []byte(text)
+	}
 	start := w.out.start('d')
-	w.out.buffer = append(w.out.buffer, p...)
+	w.out.buffer = append(w.out.buffer, data...)
 	return len(p), w.out.finish(start)
 }
 

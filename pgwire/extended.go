@@ -8,7 +8,11 @@ import (
 )
 
 func (c *conn) onParse(m *pgproto3.Parse) error {
-	if err := c.session.Parse(m.Name, m.Query, m.ParameterOIDs); err != nil {
+	sql, err := c.session.Charset().Decode(m.Query)
+	if err != nil {
+		return err
+	}
+	if err := c.session.Parse(m.Name, sql, m.ParameterOIDs); err != nil {
 		return err
 	}
 	c.out.send(&pgproto3.ParseComplete{})

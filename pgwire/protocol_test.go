@@ -118,3 +118,15 @@ func TestCopy(t *testing.T) {
 
 	c.query("COPY t TO STDOUT", "CopyOutResponse", `Data "1\tone\n"`, `Data "2\t\\N\n"`, `Data "3\tx\n"`, "CopyDone", "COPY 3", "Ready I")
 }
+
+func TestTextIsConvertedForTheClient(t *testing.T) {
+	c := connect(t, servertest.Start(t))
+	c.query("CREATE TABLE t (s text); SET client_encoding = 'windows-1252'", "CREATE TABLE", "SET", "client_encoding=WIN1252", "Ready I")
+	c.send(&pgproto3.Parse{Query: "INSERT INTO t VALUES ('\xe9' || $1 || $2) RETURNING s, s"},
+		&pgproto3.Bind{ParameterFormatCodes: []int16{0, 1}, Parameters: [][]byte{{0x80}, {0xf1}}, ResultFormatCodes: []int16{0, 1}}, &pgproto3.Execute{}, sync)
+	c.expect("ParseComplete", "BindComplete", `Row ["\xe9\x80\xf1" "\xe9\x80\xf1"]`, "INSERT 0 1", "Ready I")
+	c.query("SELECT '\x81'", "ERROR 22P05", "Ready I")
+	c.query("SET client_encoding = latin1; SELECT s FROM t", "SET", "Columns s:25:0", "ERROR 22P05", "Ready I")
+	c.query("RESET client_encoding", "RESET", "client_encoding=UTF8", "Ready I")
+	c.query("SELECT s FROM t", "Columns s:25:0", `Row ["é€ñ"]`, "SELECT 1", "Ready I")
+}

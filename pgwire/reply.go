@@ -20,7 +20,7 @@ func (c *conn) Describe(p *session.Portal) {
 	fields := make([]pgproto3.FieldDescription, len(p.Results))
 	for i, r := range p.Results {
 		fields[i] = pgproto3.FieldDescription{
-			Name: []byte(r.Name), TableOID: uint32(r.Table), TableAttributeNumber: uint16(r.Column),
+			Name: []byte(c.toClient(r.Name)), TableOID: uint32(r.Table), TableAttributeNumber: uint16(r.Column),
 			DataTypeOID: r.Type.OID, DataTypeSize: r.Type.Len, TypeModifier: r.Modifier, Format: formatCode(p.IsBinary(i)),
 		}
 	}
@@ -41,11 +41,32 @@ func (c *conn) Row(p *session.Portal, format *types.Format, row types.Row) error
 	// Should a value's encoder panic, the buffer holds no half message.
 	message := binary.BigEndian.AppendUint16(c.out.buffer, uint16(len(row)))
 	c.out.buffer = whole
+	charset := c.session.Charset()
 	for i, v := range row {
-		message = p.Results[i].Type.AppendField(format, message, v, p.IsBinary(i))
+		t, at := p.Results[i].Type, len(message)
+		if message = t.AppendField(format, message, v, p.IsBinary(i)); charset == nil || v.IsNull() {
+			continue
+		}
+		converts, err := charset.Converts(t, p.IsBinary(i))
+		if converts {
+			var text string
+			text, err = charset.Encode(string(message[at+4:]))
+			message = append(binary.BigEndian.AppendUint32(message[:at], uint32(len(text))), text...)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	c.out.buffer = message
 	return c.out.finish(start)
+}
+
+// toClient converts a name or a message, where "?" for a character is better than a failure.
+func (c *conn) toClient(text string) string {
+	if c.session != nil {
+		text, _ = c.session.Charset().Encode(text)
+	}
+	return text
 }
 
 // Complete implements session.Client.
@@ -61,12 +82,12 @@ func (c *conn) Complete(tag string) {
 
 // SettingChanged implements session.Client.
 func (c *conn) SettingChanged(name, value string) {
-	c.out.send(&pgproto3.ParameterStatus{Name: name, Value: value})
+	c.out.send(&pgproto3.ParameterStatus{Name: name, Value: c.toClient(value)})
 }
 
 // Notification implements session.Client.
 func (c *conn) Notification(sender uint32, channel, payload string) {
-	c.out.send(&pgproto3.NotificationResponse{PID: sender, Channel: channel, Payload: payload})
+	c.out.send(&pgproto3.NotificationResponse{PID: sender, Channel: c.toClient(channel), Payload: c.toClient(payload)})
 }
 
 // Wake implements session.Client.
@@ -82,18 +103,20 @@ func (c *conn) Wake() {
 
 // Notice implements session.Client.
 func (c *conn) Notice(severity string, notice *pgerr.Error) {
-	c.out.send((*pgproto3.NoticeResponse)(response(severity, notice)))
+	c.out.send((*pgproto3.NoticeResponse)(c.response(severity, notice)))
 }
 
-func (c *conn) sendError(severity string, err *pgerr.Error) { c.out.send(response(severity, err)) }
+func (c *conn) sendError(severity string, err *pgerr.Error) { c.out.send(c.response(severity, err)) }
 
-func response(severity string, e *pgerr.Error) *pgproto3.ErrorResponse {
+func (c *conn) response(severity string, e *pgerr.Error) *pgproto3.ErrorResponse {
 	// Messages quote what users sent, and a zero byte would end the field.
-	clean := func(text string) string { return strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", `\0`), "?") }
+	clean := func(text string) string {
+		return c.toClient(strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", `\0`), "?"))
+	}
 	return &pgproto3.ErrorResponse{
 		Severity: severity, SeverityUnlocalized: severity, Code: string(e.Code),
 		Message: clean(e.Message), Detail: clean(e.Detail), Hint: clean(e.Hint), Where: clean(e.Where),
 		Position: int32(e.Position), Routine: e.Routine,
-		SchemaName: e.Schema, TableName: e.Table, ColumnName: e.Column, ConstraintName: e.Constraint,
+		SchemaName: clean(e.Schema), TableName: clean(e.Table), ColumnName: clean(e.Column), ConstraintName: clean(e.Constraint),
 	}
 }

@@ -217,4 +217,6 @@ func TestFunctionLimits(t *testing.T) {
 	c.Fail("57014", "DO $$ BEGIN LOOP BEGIN NULL; EXCEPTION WHEN OTHERS THEN END; END LOOP; END $$")
 	c.Run("RESET statement_timeout")
 	c.Fail("53200", "CREATE FUNCTION endless() RETURNS SETOF int LANGUAGE plpgsql AS 'BEGIN LOOP RETURN NEXT 1; END LOOP; END'; SELECT endless()")
+	c.Run("CREATE TABLE chain (id int PRIMARY KEY, up int REFERENCES chain); INSERT INTO chain SELECT g, g FROM generate_series(1, 100) g")
+	c.Fail("53200", "INSERT INTO chain SELECT g, g FROM generate_series(101, 10000) g")
 }

@@ -161,6 +161,9 @@ func (s *server) sweep(w workload, queries []query) (result summary, faults int)
 		return p
 	}
 	result.untuned = try("")
+	if s.always != "" {
+		fmt.Printf("%s: %d of %d searches fell back to a scan\n", w.name, s.fallbacks(w, queries[:*checked]), *checked)
+	}
 	for _, settings := range s.sweeps {
 		for _, setting := range settings {
 			if p := try(setting); p.recall >= 0.99 || p.rate < 0.7*result.at99 {
@@ -169,6 +172,18 @@ func (s *server) sweep(w workload, queries []query) (result summary, faults int)
 		}
 	}
 	return result, faults
+}
+
+// fallbacks counts the queries whose plan says that another strategy than the forced one ran or finished them.
+func (s *server) fallbacks(w workload, queries []query) (count int) {
+	for _, q := range queries {
+		result := s.conn.ExecParams(ctx, "EXPLAIN ANALYZE "+s.searchSQL(w), append([][]byte{encodeVector(q.vector)}, q.parameters...), nil, inBinary, nil).Read()
+		plan := fmt.Sprintf("%s", must(result.Rows, result.Err))
+		if !strings.Contains(plan, "Strategy: "+*forced) || strings.Contains(plan, "Completed By") {
+			count++
+		}
+	}
+	return count
 }
 
 // measure checks the first answers, which also warms the server, then times the others in turn.

@@ -12,8 +12,8 @@ import (
 var lacking string
 
 var lackingTypes = []string{
-	"inet", "cidr", "macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "pg_lsn", "regconfig",
-	"point", "line", "lseg", "box", "path", "polygon", "circle", "box3d", "raster",
+	"inet", "cidr", "macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "regconfig",
+	"point", "line", "lseg", "box", "path", "polygon", "circle", "raster",
 	"int4range", "int8range", "numrange", "tsrange", "tstzrange", "daterange",
 	"int4multirange", "int8multirange", "nummultirange", "tsmultirange", "tstzmultirange", "datemultirange",
 }

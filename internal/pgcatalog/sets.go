@@ -5,6 +5,7 @@ import (
 
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // The casts and set-returning functions with which clients take the catalogs' arrays apart.
@@ -21,6 +22,8 @@ func init() {
 	}
 	builtin.DefineStable("pg_options_to_table", "The names and values in a list of options.",
 		builtin.TableOf([]types.Field{{Name: "option_name", Type: types.Text.Type}, {Name: "option_value", Type: types.Text.Type}}, optionRows, types.ArrayOf(types.Text)))
+	builtin.DefineStable("pg_get_keywords", "The keywords, and how far each is reserved.",
+		builtin.TableOf([]types.Field{{Name: "word", Type: types.Text.Type}, {Name: "catcode", Type: types.Char.Type}}, keywordRows))
 	builtin.DefineStable("pg_partition_ancestors", "No rows, as there are no partitions.",
 		builtin.TableOf([]types.Field{{Name: "relid", Type: types.RegClass.Type}},
 			func(*builtin.Call, types.Row) (builtin.Rows, error) { return builtin.RowsOf(1, nil), nil }, types.RegClass))
@@ -37,6 +40,14 @@ func numberedElements(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
 	var values []types.Value
 	for i, v := range types.AnyArray.Get(args[0]).Elems {
 		values = append(values, v, types.NewInt(int64(i+1)))
+	}
+	return builtin.RowsOf(2, values), nil
+}
+
+func keywordRows(*builtin.Call, types.Row) (builtin.Rows, error) {
+	var values []types.Value
+	for _, word := range parser.Keywords() {
+		values = append(values, types.NewString(word), types.NewString(" UCTR"[parser.KindOfKeyword(word):][:1]))
 	}
 	return builtin.RowsOf(2, values), nil
 }

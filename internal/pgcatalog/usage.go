@@ -63,6 +63,19 @@ func init() {
 	size("pg_table_size", "a table", relation.pages)
 	size("pg_indexes_size", "a table's indexes", relation.indexPages)
 	size("pg_total_relation_size", "a table and its indexes", func(r relation) int64 { return r.pages() + r.indexPages() })
+	builtin.Declare(builtin.Func{
+		Name: "pg_database_size", Doc: "An estimate of the bytes in the current database, and NULL for another.", Volatility: builtin.Volatile,
+		Impl: builtin.Strict1(types.Name, types.Int8, func(c *builtin.Call, name string) (bytes int64, _ error) {
+			db := open(c.Env)
+			if name != db.name() {
+				return 0, builtin.ErrNull
+			}
+			for _, r := range db.userRelations() {
+				bytes += r.pages() * pageBytes
+			}
+			return bytes, nil
+		}),
+	})
 }
 
 var (

@@ -51,7 +51,7 @@ type Host interface {
 	Run(q *Query, params Params, receive func(types.Row) error) (int64, error)
 	// Attempt undoes what body did if it fails, and leaves the transaction usable.
 	Attempt(body func() error) error
-	// Reserve fails if a result of so many bytes is more than a statement may hold.
+	// Reserve fails if so many bytes are more than a statement may hold.
 	Reserve(bytes int64) error
 	Notice(severity string, notice *pgerr.Error)
 	Names() binder.Env

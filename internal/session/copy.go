@@ -2,6 +2,8 @@ package session
 
 import (
 	"io"
+	"slices"
+	"strings"
 	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -9,6 +11,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/copydata"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -20,10 +23,38 @@ func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
 	if n.Filename != "" {
 		return 0, pgerr.Unsupported("COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 	}
-	if n.IsFrom {
-		return s.copyFrom(n)
+	switch table := n.Relation; {
+	case !n.IsFrom:
+		return s.copyTo(n)
+	case table.Relname == "spatial_ref_sys" && pgcatalog.Find(s.path(), table.Schemaname, table.Relname) != nil:
+		return 0, s.copyNoReferenceSystems(len(n.Attlist))
 	}
-	return s.copyTo(n)
+	return s.copyFrom(n)
+}
+
+// copyNoReferenceSystems accepts the COPY that is in every dump of PostGIS, and is empty unless users have added systems.
+func (s *Session) copyNoReferenceSystems(columns int) error {
+	data, err := s.client.CopyIn(false, columns)
+	if err != nil {
+		return err
+	}
+	start, err := io.ReadAll(io.LimitReader(data, 16))
+	if len(start) > 0 && strings.TrimSpace(string(start)) != `\.` {
+		return pgerr.Unsupported("adding to spatial_ref_sys")
+	}
+	return err
+}
+
+func (s *Session) copyLayout(n *pg.CopyStmt, columns []copydata.Column) (*copydata.Layout, error) {
+	layout, err := copydata.NewLayout(n.Options, columns, n.IsFrom)
+	if err != nil {
+		return nil, err
+	}
+	namesUTF8 := slices.ContainsFunc(n.Options, func(o *pg.Node) bool { return o.GetDefElem().GetDefname() == "encoding" })
+	if charset := s.Charset(); charset != nil && (layout.Binary || namesUTF8) {
+		return nil, pgerr.Unsupported("COPY in binary, or with ENCODING, in the client encoding %s", charset.Name)
+	}
+	return layout, nil
 }
 
 func (s *Session) copyFrom(n *pg.CopyStmt) (int64, error) {
@@ -39,7 +70,7 @@ func (s *Session) copyFrom(n *pg.CopyStmt) (int64, error) {
 	for i, c := range given {
 		columns[i] = copydata.Column{Name: c.Name, Type: c.DataType(), Modifier: c.Modifier, Default: s.defaultOf(c)}
 	}
-	layout, err := copydata.NewLayout(n.Options, columns, true)
+	layout, err := s.copyLayout(n, columns)
 	if err != nil {
 		return 0, err
 	}
@@ -112,7 +143,7 @@ func (s *Session) copyTo(n *pg.CopyStmt) (rows int64, _ error) {
 	for _, result := range cached.statement.Results {
 		columns = append(columns, copydata.Column{Name: result.Name, Type: result.Type})
 	}
-	layout, err := copydata.NewLayout(n.Options, columns, false)
+	layout, err := s.copyLayout(n, columns)
 	if err != nil {
 		return 0, err
 	}

@@ -38,7 +38,7 @@ func (n *nested) LockKey(index catalog.ID, key string) error {
 
 func (n *nested) Reserve(bytes int64) error {
 	if bytes > n.settings.current.StatementMemory {
-		return pgerr.New(pgerr.OutOfMemory, "out of memory").WithDetail("The statement's result must be held whole, and exceeds cgsql.statement_memory.")
+		return pgerr.New(pgerr.OutOfMemory, "out of memory").WithDetail("A function's result, or the rows that wait for triggers and constraints, exceed cgsql.statement_memory.")
 	}
 	return nil
 }

@@ -117,8 +117,9 @@ func (s *Session) decodeParams(b Binding, paramTypes []*types.Type) (_ types.Row
 		if paramTypes[i].OID >= uint32(catalog.FirstUserID) {
 			paramTypes[i] = s.path().Current(paramTypes[i])
 		}
+		data, err = s.fromClient(data, paramTypes[i], isBinary(b.ParamFormats, i))
 		switch {
-		case data == nil:
+		case data == nil || err != nil:
 		case isBinary(b.ParamFormats, i):
 			values[i], err = paramTypes[i].ParseBinary(bytes.Clone(data))
 		default:
@@ -134,6 +135,17 @@ func (s *Session) decodeParams(b Binding, paramTypes []*types.Type) (_ types.Row
 		}
 	}
 	return values, nil
+}
+
+// Charset returns the encoding of the client's text.
+func (s *Session) Charset() *types.Charset { return s.settings.current.Charset }
+
+func (s *Session) fromClient(data []byte, t *types.Type, inBinary bool) ([]byte, error) {
+	if converts, err := s.Charset().Converts(t, inBinary); !converts || len(data) == 0 {
+		return data, err
+	}
+	text, err := s.Charset().Decode(string(data))
+	return []byte(text), err
 }
 
 func (s *Session) addPortal(name string, p *Portal) error {

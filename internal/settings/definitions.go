@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/internal/types/datetime"
 	"github.com/cgsql/cgsql/internal/version"
 	"github.com/cgsql/cgsql/sql/parser"
@@ -27,8 +28,7 @@ var Definitions = []Definition{
 		apply: memory(func(v *Values) *int64 { return &v.SortMemory })},
 
 	{Name: "application_name", Reported: true, Doc: "The client's name for itself.", apply: anyText},
-	{Name: "client_encoding", Default: "UTF8", Reported: true, Doc: "The client's character set.",
-		apply: only("the client encoding", "UTF8", "UTF-8", "UNICODE", "SQL_ASCII")},
+	{Name: "client_encoding", Default: "UTF8", Reported: true, Doc: "The client's character set: UTF8, LATIN1 or WIN1252.", apply: clientEncoding},
 	{Name: "client_min_messages", Default: "notice", Doc: "The least severe notice that the client is sent.",
 		apply: oneOf(func(v *Values, i int) { v.MinLevel = i }, levels...)},
 	{Name: "DateStyle", Default: "ISO, MDY", Reported: true, List: true, Doc: "The order of day, month and year in ambiguous dates.", apply: dateStyle},
@@ -173,4 +173,11 @@ func searchPath(v *Values, value string) (string, error) {
 	}
 	v.SearchPath = names
 	return value, nil
+}
+
+func clientEncoding(v *Values, value string) (_ string, err error) {
+	if v.Charset, err = types.FindCharset(value); v.Charset == nil {
+		return "UTF8", err
+	}
+	return v.Charset.Name, nil
 }

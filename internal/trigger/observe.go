@@ -82,7 +82,7 @@ func (o *observer) fireForStatement(t *armed, write *plan.Write) error {
 		case t.Before:
 			_, err = o.q.host.Fire(call)
 		default:
-			o.q.pending = append(o.q.pending, event{call: &call})
+			o.q.pending = appendEvent(o.q.pending, event{call: &call})
 		}
 		if fired[action.Kind] = fired[action.Kind] || fits; err != nil {
 			return err
@@ -149,8 +149,8 @@ func (o *observer) After(action *plan.Action, old, row types.Row) error {
 		if fits, err := o.fits(t, action, old, row); err != nil {
 			return err
 		} else if fits {
-			o.q.pending = append(o.q.pending, event{call: &Call{t.Trigger, events[action.Kind], slices.Clone(old), slices.Clone(row)}})
+			o.q.pending = appendEvent(o.q.pending, event{call: &Call{t.Trigger, events[action.Kind], slices.Clone(old), slices.Clone(row)}})
 		}
 	}
-	return nil
+	return o.q.host.Reserve(totalOf(o.q.pending) + totalOf(o.q.deferred))
 }

@@ -16,6 +16,7 @@ package trigger
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/routine"
@@ -47,6 +48,23 @@ type event struct {
 	key  types.Row
 	// newKey is what a key that is referred to has become, or nil if its row was deleted.
 	newKey types.Row
+	total  int64 // the bytes of this event and those before it in its list
+}
+
+func totalOf(list []event) int64 {
+	if len(list) == 0 {
+		return 0
+	}
+	return list[len(list)-1].total
+}
+
+func appendEvent(list []event, e event) []event {
+	size := int(unsafe.Sizeof(e)) + e.key.Size() + e.newKey.Size()
+	if e.call != nil {
+		size += e.call.Old.Size() + e.call.New.Size()
+	}
+	e.total = totalOf(list) + int64(size)
+	return append(list, e)
 }
 
 func (e event) isForStatement() bool { return e.call != nil && !e.call.Trigger.EachRow }
@@ -139,7 +157,7 @@ func (q *Queue) postpone(e event, constraint catalog.ID, deferral catalog.Deferr
 		}
 	}
 	if deferred {
-		q.deferred = append(q.deferred, e)
+		q.deferred = appendEvent(q.deferred, e)
 	}
 	return deferred
 }

@@ -92,7 +92,7 @@ func (r *rule) note(q *Queue, old, row types.Row) error {
 			return r.linkIn(q.host.Names().Path.Snapshot).checkNulls(e.key)
 		}
 	case r.role != refers || !r.same(e.key, r.last): // rows often come grouped by what they refer to
-		q.pending, r.last = append(q.pending, e), e.key
+		q.pending, r.last = appendEvent(q.pending, e), e.key
 	}
 	return nil
 }

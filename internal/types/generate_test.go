@@ -38,6 +38,7 @@ var literals = map[*Type]*rapid.Generator[string]{
 	Geometry.Type:    rapid.StringMatching(`(SRID=3857;)?(POINT\([0-2] -?[0-2]\)|LINESTRING\(0 0,[0-2] 1\)|POLYGON EMPTY)`),
 	Geography.Type:   rapid.StringMatching(`POINT\(-?[0-9]{1,3} -?[0-9]{1,3}\)`),
 	Box2D.Type:       rapid.StringMatching(`BOX\([0-9] [0-9],[0-9] [0-9]\.5\)`),
+	Box3D.Type:       rapid.StringMatching(`BOX3D\([0-9] [0-9] 0,[0-9] [0-9]\.5 [0-9]\)`),
 	JSON.Type:        documents(2),
 	JSONB.Type:       documents(2),
 	JSONPath.Type:    rapid.StringMatching(`(strict )?\$(\.a|\[\*\]|\[0 to last\]|\.\*\*|\.size\(\)| \? \(@ > -1 && !\(@\.b == "x"\)\)){0,3}( [+*] 2){0,2}`),

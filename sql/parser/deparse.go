@@ -64,7 +64,7 @@ func isBareSelect(query *pg_query.SelectStmt, expr *pg_query.Node) bool {
 // QuoteIdentifier returns name as it must be written in SQL, in quotes only
 // where PostgreSQL's quote_ident would use them.
 func QuoteIdentifier(name string) string {
-	if isPlainWord(name) && !isRestrictedKeyword(name) {
+	if isPlainWord(name) && KindOfKeyword(name) <= pg_query.KeywordKind_UNRESERVED_KEYWORD {
 		return name
 	}
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
@@ -78,9 +78,4 @@ func isPlainWord(name string) bool {
 		}
 	}
 	return name != ""
-}
-
-func isRestrictedKeyword(word string) bool {
-	scan, err := pg_query.Scan(word)
-	return err != nil || scan.Tokens[0].KeywordKind > pg_query.KeywordKind_UNRESERVED_KEYWORD
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/geom"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -69,6 +70,13 @@ func boxShape(r geom.Rect) geom.EWKB {
 		return geom.NewLine(gogeom.XY, []float64{r.MinX, r.MinY, r.MaxX, r.MaxY})
 	}
 	return r.Polygon()
+}
+
+func cuboidShape(c types.Cuboid) (geom.EWKB, error) {
+	if c.MinZ != c.MaxZ {
+		return "", pgerr.Unsupported("a box3d with height as a geometry")
+	}
+	return boxShape(c.Rect).WithLayout(gogeom.XYZ).Map(func(v []float64) { v[2] = c.MinZ }), nil
 }
 
 func boxTest(test func(a, b geom.Rect) bool) builtin.Impl {

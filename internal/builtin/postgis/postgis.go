@@ -78,6 +78,8 @@ func init() {
 	}
 	cast(builtin.Implicit, builtin.Try1(geometry, box2d, bounds))
 	cast(builtin.Implicit, builtin.Pure1(box2d, geometry, boxShape))
+	cast(builtin.Implicit, builtin.Try1(types.Box3D, geometry, cuboidShape))
+	cast(builtin.Implicit, builtin.Pure1(types.Box3D, box2d, func(c types.Cuboid) geom.Rect { return c.Rect }))
 	cast(builtin.Explicit, builtin.Pure1(geometry, types.JSON, toJSON))
 	cast(builtin.Explicit, builtin.Try1(geometry, types.JSONB, func(g geom.EWKB) (jsonb.Value, error) { return jsonb.Parse(string(toJSON(g))) }))
 
