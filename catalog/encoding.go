@@ -21,6 +21,8 @@ const (
 	functionKind   kind = 'p'
 	foreignKeyKind kind = 'f'
 	triggerKind    kind = 'g'
+	roleKind       kind = 'r'
+	defaultsKind   kind = 'a'
 )
 
 func (*Database) kind() kind   { return databaseKind }
@@ -33,6 +35,10 @@ func (*Enum) kind() kind       { return enumKind }
 func (*Function) kind() kind   { return functionKind }
 func (*ForeignKey) kind() kind { return foreignKeyKind }
 func (*Trigger) kind() kind    { return triggerKind }
+
+func (*Role) kind() kind { return roleKind }
+
+func (*DefaultPrivileges) kind() kind { return defaultsKind }
 
 // namespace returns the kind among which names of kind k are unique.
 func (k kind) namespace() kind {
@@ -52,6 +58,7 @@ func Marshal(o Object) ([]byte, error) {
 func Unmarshal(stored []byte) (Object, error) {
 	for _, o := range []Object{
 		new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence), new(Enum), new(Function), new(ForeignKey), new(Trigger),
+		new(Role), new(DefaultPrivileges),
 	} {
 		if len(stored) > 0 && kind(stored[0]) == o.kind() && json.Unmarshal(stored[1:], o) == nil {
 			return o, nil

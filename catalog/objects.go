@@ -10,7 +10,7 @@ import (
 type ID uint32
 
 // An Object is a *Database, *Schema, *Extension, *Table, *Index, *Sequence,
-// *Enum, *Function, *ForeignKey or *Trigger.
+// *Enum, *Function, *ForeignKey, *Trigger, *Role or *DefaultPrivileges.
 // It never changes once it is in a Snapshot: a change is a changed copy.
 type Object interface {
 	Head() *Header
@@ -21,17 +21,24 @@ type Object interface {
 type Header struct {
 	ID ID
 	// Parent is the database of a schema or extension, the table of a foreign
-	// key or trigger, 0 for a database, and the schema of anything else.
+	// key or trigger, 0 for a database or role, and the schema of anything else.
 	Parent  ID
 	Name    string
 	Comment string `json:",omitempty"`
+	// Owner and ACL are unset if they are the default ones. See [Snapshot.OwnerOf] and [Snapshot.ACLOf].
+	Owner ID  `json:",omitempty"`
+	ACL   ACL `json:",omitzero"`
 }
 
 // Head returns h, for the objects that embed it.
 func (h *Header) Head() *Header { return h }
 
 // A Database holds schemas and extensions.
-type Database struct{ Header }
+type Database struct {
+	Header
+	MaxSessions *int      `json:",omitempty"` // its CONNECTION LIMIT, if it has one
+	Settings    []Setting `json:",omitempty"`
+}
 
 // A Schema holds relations (tables, indexes and sequences), enums and functions.
 type Schema struct {
@@ -66,6 +73,10 @@ type Table struct {
 	Query       string `json:",omitempty"` // a view's definition
 	Uses        []Ref  `json:",omitempty"`
 	Unpopulated bool   `json:",omitempty"` // a materialized view that waits for REFRESH
+	// A view reads with its owner's privileges, unless SecurityInvoker is set. A
+	// SecurityBarrier keeps a statement's conditions from seeing the rows that the view hides.
+	SecurityInvoker bool `json:",omitempty"`
+	SecurityBarrier bool `json:",omitempty"`
 
 	OnCommit OnCommit `json:",omitempty"`
 	// IgnoresForeignKeys is set by DISABLE TRIGGER ALL: writes to the table neither check nor cascade.
@@ -116,6 +127,7 @@ type Column struct {
 	// Missing is the value, in its type's storage format, that the column has
 	// in rows written before it was added. Nil means NULL.
 	Missing []byte `json:",omitzero"`
+	ACL     ACL    `json:",omitempty"` // the grants on this column alone
 	Comment string `json:",omitempty"`
 }
 

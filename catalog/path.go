@@ -11,8 +11,10 @@ import (
 type Path struct {
 	*Snapshot
 	DatabaseID ID
-	User       string
-	// Names is the search path, where $user stands for User. Schemas that do not exist are passed over.
+	User       ID // the current role
+	// Trusted lets names reach the schemas that User may not use. It is for stored SQL.
+	Trusted bool
+	// Names is the search path, where $user stands for User. Schemas that do not exist, or that User may not use, are passed over.
 	Names []string
 	// Temp is the name of the session's temporary schema, which pg_temp stands for. It need not exist.
 	Temp string
@@ -22,18 +24,36 @@ type Path struct {
 func (p Path) Named(schema string) *Schema {
 	switch schema {
 	case "$user":
-		schema = p.User
+		if role := p.Role(p.User); role != nil {
+			schema = role.Name
+		}
 	case "pg_temp":
 		schema = p.Temp
 	}
 	return p.Schema(p.DatabaseID, schema)
 }
 
+// opens reports whether names may be looked up in a schema, which may be nil.
+func (p Path) opens(schema *Schema) bool {
+	return schema != nil && (p.Trusted || schema.Name == p.Temp || p.Rights().May(MayUse, schema))
+}
+
+// CheckUsage refuses the name of a schema that exists, and that the user may not use.
+func (p Path) CheckUsage(schema string) error {
+	if schema == "" {
+		return nil
+	}
+	if s := p.Named(schema); s != nil && !p.opens(s) {
+		return pgerr.New(pgerr.InsufficientPrivilege, "permission denied for schema %s", s.Name)
+	}
+	return nil
+}
+
 // Searched returns the schemas of the search path that exist, in order.
 func (p Path) Searched() []*Schema {
 	var schemas []*Schema
 	for _, name := range p.Names {
-		if schema := p.Named(name); schema != nil && !slices.Contains(schemas, schema) {
+		if schema := p.Named(name); p.opens(schema) && !slices.Contains(schemas, schema) {
 			schemas = append(schemas, schema)
 		}
 	}
@@ -50,7 +70,7 @@ func (p Path) holding(schema string) iter.Seq[*Schema] {
 			return
 		}
 		for _, name := range names {
-			if s := p.Named(name); s != nil && !yield(s) {
+			if s := p.Named(name); p.opens(s) && !yield(s) {
 				return
 			}
 		}
@@ -94,6 +114,9 @@ func (p Path) FindFunctions(schema, name string) (found []*Function) {
 func (p Path) Lookup(schema, name string) (Object, error) {
 	if relation := p.Find(schema, name); relation != nil {
 		return relation, nil
+	}
+	if err := p.CheckUsage(schema); err != nil {
+		return nil, err
 	}
 	if schema != "" {
 		name = schema + "." + name

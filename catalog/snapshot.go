@@ -26,10 +26,16 @@ const FirstUserID ID = 32768
 func Bootstrap() []Object {
 	const postgres, public, plpgsql = 5, 2200, 13564
 	return []Object{
-		&Database{Header{ID: postgres, Name: "postgres"}},
-		&Schema{Header: Header{ID: public, Parent: postgres, Name: "public"}},
+		&Database{Header: Header{ID: postgres, Name: "postgres"}},
+		PublicSchema(public, postgres),
 		PLpgSQLExtension(plpgsql, postgres),
 	}
+}
+
+// PublicSchema returns the schema that every database starts with. All may use it, and the database's owner may create in it.
+func PublicSchema(id, database ID) *Schema {
+	acl := append(SchemaClass.DefaultACL(DatabaseOwner), Grant{Grantee: Public, Grantor: DatabaseOwner, Privileges: MayUse})
+	return &Schema{Header: Header{ID: id, Parent: database, Name: "public", Owner: DatabaseOwner, ACL: acl}}
 }
 
 // PLpgSQLExtension returns the extension that every database starts with.

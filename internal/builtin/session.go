@@ -79,5 +79,6 @@ type Prepared struct {
 // An Identity says whose session it is.
 type Identity struct {
 	User, Database string
+	Role           catalog.ID // User's. It is who logged in; the current role is in the session's Path.
 	ProcessID      uint32
 }

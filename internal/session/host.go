@@ -58,7 +58,7 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 		}
 	}
 	s := newSession(ctx, h, client, values)
-	s.identity = builtin.Identity{User: login.User, Database: login.Database}
+	s.identity = builtin.Identity{User: login.User, Role: catalog.Superuser, Database: login.Database}
 	rand.Read(s.secret[:])
 	h.mu.Lock()
 	h.lastID++

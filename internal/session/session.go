@@ -201,7 +201,7 @@ func (s *Session) path() catalog.Path {
 	if s.txn.isOpen() {
 		snapshot = s.txn.Catalog()
 	}
-	return catalog.Path{Snapshot: snapshot, DatabaseID: s.database, User: s.identity.User, Names: s.settings.current.SearchPath, Temp: s.tempSchema}
+	return catalog.Path{Snapshot: snapshot, DatabaseID: s.database, User: s.currentRole(), Names: s.settings.current.SearchPath, Temp: s.tempSchema}
 }
 
 func (s *Session) binderEnv(params []*types.Type) binder.Env {
