@@ -11,30 +11,32 @@ import (
 type kind byte
 
 const (
-	databaseKind   kind = 'd'
-	schemaKind     kind = 'n'
-	extensionKind  kind = 'e'
-	tableKind      kind = 't'
-	indexKind      kind = 'i'
-	sequenceKind   kind = 's'
-	enumKind       kind = 'y'
-	functionKind   kind = 'p'
-	foreignKeyKind kind = 'f'
-	triggerKind    kind = 'g'
-	roleKind       kind = 'r'
-	defaultsKind   kind = 'a'
+	databaseKind     kind = 'd'
+	schemaKind       kind = 'n'
+	extensionKind    kind = 'e'
+	tableKind        kind = 't'
+	indexKind        kind = 'i'
+	sequenceKind     kind = 's'
+	enumKind         kind = 'y'
+	functionKind     kind = 'p'
+	foreignKeyKind   kind = 'f'
+	triggerKind      kind = 'g'
+	subscriptionKind kind = 'u'
+	roleKind         kind = 'r'
+	defaultsKind     kind = 'a'
 )
 
-func (*Database) kind() kind   { return databaseKind }
-func (*Schema) kind() kind     { return schemaKind }
-func (*Extension) kind() kind  { return extensionKind }
-func (*Table) kind() kind      { return tableKind }
-func (*Index) kind() kind      { return indexKind }
-func (*Sequence) kind() kind   { return sequenceKind }
-func (*Enum) kind() kind       { return enumKind }
-func (*Function) kind() kind   { return functionKind }
-func (*ForeignKey) kind() kind { return foreignKeyKind }
-func (*Trigger) kind() kind    { return triggerKind }
+func (*Database) kind() kind     { return databaseKind }
+func (*Schema) kind() kind       { return schemaKind }
+func (*Extension) kind() kind    { return extensionKind }
+func (*Table) kind() kind        { return tableKind }
+func (*Index) kind() kind        { return indexKind }
+func (*Sequence) kind() kind     { return sequenceKind }
+func (*Enum) kind() kind         { return enumKind }
+func (*Function) kind() kind     { return functionKind }
+func (*ForeignKey) kind() kind   { return foreignKeyKind }
+func (*Trigger) kind() kind      { return triggerKind }
+func (*Subscription) kind() kind { return subscriptionKind }
 
 func (*Role) kind() kind { return roleKind }
 
@@ -58,6 +60,7 @@ func Marshal(o Object) ([]byte, error) {
 func Unmarshal(stored []byte) (Object, error) {
 	for _, o := range []Object{
 		new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence), new(Enum), new(Function), new(ForeignKey), new(Trigger),
+		new(Subscription),
 		new(Role), new(DefaultPrivileges),
 	} {
 		if len(stored) > 0 && kind(stored[0]) == o.kind() && json.Unmarshal(stored[1:], o) == nil {

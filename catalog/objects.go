@@ -10,7 +10,7 @@ import (
 type ID uint32
 
 // An Object is a *Database, *Schema, *Extension, *Table, *Index, *Sequence,
-// *Enum, *Function, *ForeignKey, *Trigger, *Role or *DefaultPrivileges.
+// *Enum, *Function, *Subscription, *ForeignKey, *Trigger, *Role or *DefaultPrivileges.
 // It never changes once it is in a Snapshot: a change is a changed copy.
 type Object interface {
 	Head() *Header
@@ -20,7 +20,7 @@ type Object interface {
 // A Header is what every object has.
 type Header struct {
 	ID ID
-	// Parent is the database of a schema or extension, the table of a foreign
+	// Parent is the database of a schema, extension or subscription, the table of a foreign
 	// key or trigger, 0 for a database or role, and the schema of anything else.
 	Parent  ID
 	Name    string
@@ -223,7 +223,7 @@ type Sequence struct {
 // Counter returns the ID under which the engine keeps the sequence's value.
 func (s *Sequence) Counter() ID { return cmp.Or(s.Storage, s.ID) }
 
-// Copy returns a copy of object to be changed. Its columns, checks, keys, labels and parameters are its own.
+// Copy returns a copy of object to be changed. Its columns, checks, keys, labels, parameters, publications and tables are its own.
 func Copy[T Object](object T) T {
 	clone := reflect.New(reflect.TypeOf(object).Elem())
 	clone.Elem().Set(reflect.ValueOf(object).Elem())
@@ -236,6 +236,8 @@ func Copy[T Object](object T) T {
 		o.Labels = slices.Clone(o.Labels)
 	case *Function:
 		o.Params = slices.Clone(o.Params)
+	case *Subscription:
+		o.Publications, o.Tables = slices.Clone(o.Publications), slices.Clone(o.Tables)
 	}
 	return clone.Interface().(T)
 }

@@ -96,6 +96,8 @@ func spacesOf(object catalog.Object) []codec.Space {
 	switch o := object.(type) {
 	case *catalog.Index:
 		return []codec.Space{codec.Main(o.Storage)}
+	case *catalog.Subscription:
+		return []codec.Space{codec.Main(o.ID)}
 	case *catalog.Table:
 		if o.IsView() {
 			return nil

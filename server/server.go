@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"time"
 
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/replica"
 	"github.com/cgsql/cgsql/internal/session"
 	"github.com/cgsql/cgsql/pgwire"
 )
@@ -20,11 +22,22 @@ type Config struct {
 	// Listen is a loopback address and a port, which may be 0 for any free one.
 	Listen string
 	Logger *slog.Logger // slog.Default if nil
+
+	// HTTP is an address and port at which to serve /metrics and /health, or "" for none.
+	HTTP string
+	// SlowStatement is the time from which a statement is logged, or 0 to log none.
+	SlowStatement time.Duration
+	// CacheBytes is the most memory that caches blocks of tables: 1 GiB if 0.
+	CacheBytes int64
 }
 
 // A Server is a running cgsql.
 type Server struct {
 	engine  *engine.Engine
+	host    *session.Host
+	replica *replica.Manager
+	logger  *slog.Logger
+	monitor *monitor // nil without Config.HTTP
 	address net.Addr
 	stop    context.CancelFunc
 	stopped chan error
@@ -37,13 +50,19 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	e, err := engine.Open(engine.Options{Dir: config.DataDir, Logger: logger, Compiler: session.IndexCompiler{}})
+	e, err := engine.Open(engine.Options{Dir: config.DataDir, Logger: logger, Compiler: session.IndexCompiler{}, CacheBytes: config.CacheBytes})
 	if err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
+	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir), logger: logger, address: listener.Addr(), stopped: make(chan error, 1)}
+	s.replica = replica.Start(e, s.host, logger)
+	if err := s.startMonitor(config); err != nil {
+		s.replica.Close()
+		return nil, errors.Join(err, listener.Close(), e.Close())
+	}
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Server{engine: e, address: listener.Addr(), stop: stop, stopped: make(chan error, 1)}
-	go func() { s.stopped <- pgwire.Serve(ctx, listener, session.NewHost(e, logger, config.DataDir), logger) }()
+	s.stop = stop
+	go func() { s.stopped <- pgwire.Serve(ctx, listener, s.host, logger) }()
 	return s, nil
 }
 
@@ -65,9 +84,20 @@ func (s *Server) Addr() net.Addr { return s.address }
 // URL returns the URL of the database postgres.
 func (s *Server) URL() string { return fmt.Sprintf("postgres://postgres@%s/postgres", s.address) }
 
+// Shutdown refuses new connections, and lets the statements and transactions
+// that are under way go on until ctx ends. Then it is Close, and stands in for that call.
+func (s *Server) Shutdown(ctx context.Context) error {
+	if left := s.host.Drain(ctx); left > 0 {
+		s.logger.Warn("rolling back the sessions that did not finish in time", "sessions", left)
+	}
+	return s.Close()
+}
+
 // Close ends every connection, rolling back what they have open, checkpoints
 // the indexes and unlocks the data directory. It must be called once.
 func (s *Server) Close() error {
 	s.stop()
-	return errors.Join(<-s.stopped, s.engine.Close())
+	served := <-s.stopped
+	s.replica.Close()
+	return errors.Join(served, s.monitor.close(), s.engine.Close())
 }

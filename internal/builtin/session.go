@@ -12,6 +12,7 @@ import (
 
 // A Session is the part of a connection that system functions and the catalogs reach.
 type Session interface {
+	Monitor
 	Identity() Identity
 	// Path returns the schema as the transaction sees it.
 	Path() catalog.Path
@@ -52,6 +53,7 @@ type Session interface {
 	// RowCount returns the number of committed rows in a table.
 	RowCount(table *catalog.Table) int64
 	PreparedStatements() []Prepared
+	SubscriptionStatus(s *catalog.Subscription) SubscriptionStatus
 
 	// CheckIndex compares an index with its table.
 	CheckIndex(index catalog.ID) error

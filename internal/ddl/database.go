@@ -24,7 +24,7 @@ var databaseOptions = map[string][]string{
 }
 
 func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
-	if err := c.alone("CREATE DATABASE"); err != nil {
+	if err := c.Alone("CREATE DATABASE"); err != nil {
 		return err
 	}
 	for _, node := range n.Options {
@@ -47,7 +47,7 @@ func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
 }
 
 func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
-	if err := c.alone("DROP DATABASE"); err != nil {
+	if err := c.Alone("DROP DATABASE"); err != nil {
 		return err
 	}
 	if err := c.Txn.LockName(c.Context, 0, n.Dbname); err != nil {
@@ -59,6 +59,9 @@ func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
 		return c.skipOr(n.MissingOk, pgerr.New(pgerr.InvalidCatalogName, "database \"%s\" does not exist", n.Dbname))
 	case database.ID == c.path().DatabaseID:
 		return pgerr.New(pgerr.ObjectInUse, "cannot drop the currently open database")
+	}
+	if err := c.checkUnsubscribed(database); err != nil {
+		return err
 	}
 	if err := c.awaitDeparture(database, len(n.Options) > 0); err != nil {
 		return err

@@ -33,7 +33,8 @@ type Context struct {
 	InBlock  bool // other statements share the transaction
 	ReadOnly bool
 
-	Host routine.Host
+	Host       routine.Host
+	Subscriber Subscriber
 	// Params and Variables are for the query of CREATE TABLE AS.
 	Params    routine.Params
 	Variables binder.Variables
@@ -41,7 +42,10 @@ type Context struct {
 	SessionsIn func(database catalog.ID) int
 	// InUse reports whether one of the session's own cursors or running statements uses a table.
 	InUse func(table catalog.ID) bool
+	// ShowBuild shows other sessions the index that is being filled, or that none is.
+	ShowBuild func(*builtin.IndexBuild)
 
+	reindexes  bool // the statement is REINDEX
 	concurrent bool // the statement builds its indexes while writers go on
 
 	isQuiet bool // a cascade gives no notice
@@ -96,6 +100,8 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 		return command("CREATE FUNCTION", c.createFunction, n.CreateFunctionStmt)
 	case *pg.Node_CreateTrigStmt:
 		return command("CREATE TRIGGER", c.createTrigger, n.CreateTrigStmt)
+	case *pg.Node_CreateSubscriptionStmt:
+		return command("CREATE SUBSCRIPTION", c.createSubscription, n.CreateSubscriptionStmt)
 	}
 	return c.dispatchChange(node)
 }
@@ -121,6 +127,10 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 		return command("COMMENT", c.comment, n.CommentStmt)
 	case *pg.Node_RefreshMatViewStmt:
 		return command("REFRESH MATERIALIZED VIEW", c.refresh, n.RefreshMatViewStmt)
+	case *pg.Node_AlterSubscriptionStmt:
+		return command("ALTER SUBSCRIPTION", c.alterSubscription, n.AlterSubscriptionStmt)
+	case *pg.Node_DropSubscriptionStmt:
+		return command("DROP SUBSCRIPTION", c.dropSubscription, n.DropSubscriptionStmt)
 	}
 	return "", nil
 }
@@ -139,8 +149,8 @@ func (c *Context) path() catalog.Path {
 	return c.Binder().Path
 }
 
-// alone refuses a statement that shares its transaction.
-func (c *Context) alone(statement string) error {
+// Alone refuses a statement that shares its transaction.
+func (c *Context) Alone(statement string) error {
 	if c.InBlock {
 		return pgerr.New(pgerr.ActiveSQLTransaction, "%s cannot run inside a transaction block", statement)
 	}

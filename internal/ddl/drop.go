@@ -12,7 +12,7 @@ func cascades(behavior pg.DropBehavior) bool { return behavior == pg.DropBehavio
 
 func (c *Context) dropObjects(n *pg.DropStmt) error {
 	if n.Concurrent {
-		if err := c.alone("DROP INDEX CONCURRENTLY"); err != nil {
+		if err := c.Alone("DROP INDEX CONCURRENTLY"); err != nil {
 			return err
 		}
 	}

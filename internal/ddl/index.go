@@ -10,8 +10,10 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/progress"
 )
 
 const maxIndexKeys = 32
@@ -49,8 +51,8 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 
 // buildLock notes whether a command builds CONCURRENTLY, and returns the lock that it starts with.
 func (c *Context) buildLock(command string, concurrent bool, usual engine.LockMode) (engine.LockMode, error) {
-	if c.concurrent = concurrent; concurrent {
-		return engine.ShareUpdateExclusive, c.alone(command + " CONCURRENTLY")
+	if c.reindexes, c.concurrent = command == "REINDEX", concurrent; concurrent {
+		return engine.ShareUpdateExclusive, c.Alone(command + " CONCURRENTLY")
 	}
 	return usual, nil
 }
@@ -74,10 +76,16 @@ func (c *Context) rebuild(index *catalog.Index) error {
 	if err := c.put(&fresh); err != nil {
 		return err
 	}
-	if c.concurrent {
-		return c.Txn.BuildIndexConcurrently(c.Context, &fresh)
+	shown, build := &builtin.IndexBuild{Command: "CREATE INDEX", Index: &fresh}, c.Txn.BuildIndex
+	if c.reindexes {
+		shown.Command = "REINDEX"
 	}
-	return c.Txn.BuildIndex(c.Context, &fresh)
+	if c.concurrent {
+		shown.Command, build = shown.Command+" CONCURRENTLY", c.Txn.BuildIndexConcurrently
+	}
+	c.ShowBuild(shown)
+	defer c.ShowBuild(nil)
+	return build(progress.With(c.Context, &shown.Meter), &fresh)
 }
 
 func elementNames(elements []*pg.Node) []string {

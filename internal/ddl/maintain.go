@@ -110,7 +110,7 @@ func (c *Context) reindex(n *pg.ReindexStmt) error {
 // vacuum is VACUUM and ANALYZE. Their options only say how hard PostgreSQL works.
 func (c *Context) vacuum(n *pg.VacuumStmt) error {
 	if n.IsVacuumcmd {
-		if err := c.alone("VACUUM"); err != nil {
+		if err := c.Alone("VACUUM"); err != nil {
 			return err
 		}
 	}

@@ -41,6 +41,8 @@ func kindOf(object catalog.Object) string {
 		return "trigger"
 	case *catalog.ForeignKey:
 		return "constraint"
+	case *catalog.Subscription:
+		return "subscription"
 	}
 	return "database"
 }
@@ -86,6 +88,7 @@ var missingCodes = map[string]pgerr.Code{
 	"table": pgerr.UndefinedTable, "view": pgerr.UndefinedTable, "materialized view": pgerr.UndefinedTable, "sequence": pgerr.UndefinedTable,
 	"relation": pgerr.UndefinedTable, "index": pgerr.UndefinedObject, "extension": pgerr.UndefinedObject, "type": pgerr.UndefinedObject,
 	"trigger": pgerr.UndefinedObject, "schema": pgerr.InvalidSchemaName, "database": pgerr.InvalidCatalogName, "function": pgerr.UndefinedFunction,
+	"subscription": pgerr.UndefinedObject,
 }
 
 // namesOf returns the dotted name in any of the forms that the grammar gives it.
@@ -166,6 +169,8 @@ func (c *Context) find(kind string, node *pg.Node) (catalog.Object, error) {
 		return orNil(path.Schema(path.DatabaseID, name.Relname)), nil
 	case "extension":
 		return orNil(path.Extension(path.DatabaseID, name.Relname)), nil
+	case "subscription":
+		return orNil(path.Subscription(path.DatabaseID, name.Relname)), c.checkSubscriber()
 	case "type":
 		return path.FindType(name.Schemaname, name.Relname), nil
 	case "function":

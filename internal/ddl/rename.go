@@ -134,6 +134,8 @@ func (c *Context) claimFor(object catalog.Object) error {
 		taken, code = sameSignature(schema.Overloads(o.Parent, o.Name), inputTypes(o)) != nil, pgerr.DuplicateFunction
 	case *catalog.Trigger:
 		taken = named(schema.Triggers(o.Parent), o.Name) != nil
+	case *catalog.Subscription:
+		taken = schema.Subscription(o.Parent, o.Name) != nil
 	default:
 		_, err := c.claim(head.Parent, head.Name, false)
 		if err == nil {

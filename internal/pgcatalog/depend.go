@@ -130,6 +130,9 @@ func (db *database) descriptions() (found []description) {
 			add(pgType, enum.Head())
 		}
 	}
+	for s := range db.Subscriptions(db.DatabaseID) {
+		add(pgSubscription, s.Head())
+	}
 	for e := range db.Extensions(db.DatabaseID) {
 		add(pgExtension, e.Head())
 	}

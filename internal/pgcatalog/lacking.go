@@ -39,9 +39,6 @@ func init() {
 	empty("pg_shseclabel", 3592, `objoid oid, classoid oid, provider text, label text`)
 	empty("pg_statistic_ext", 3381, `oid oid, stxrelid oid, stxname name, stxnamespace oid, stxowner oid, stxkeys int2vector,
 		stxstattarget int2, stxkind _char, stxexprs pg_node_tree`)
-	empty("pg_subscription", 6100, `oid oid, subdbid oid, subskiplsn pg_lsn, subname name, subowner oid, subenabled bool, subbinary bool,
-		substream char, subtwophasestate char, subdisableonerr bool, subpasswordrequired bool, subrunasowner bool, subconninfo text,
-		subslotname name, subsynccommit text, subpublications _text, suborigin text`)
 	empty("pg_transform", 3576, `oid oid, trftype oid, trflang oid, trffromsql regproc, trftosql regproc`)
 	empty("pg_ts_config", 3602, `oid oid, cfgname name, cfgnamespace oid, cfgowner oid, cfgparser oid`)
 	empty("pg_ts_dict", 3600, `oid oid, dictname name, dictnamespace oid, dictowner oid, dicttemplate oid, dictinitoption text`)

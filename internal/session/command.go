@@ -138,8 +138,8 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 // ddlContext returns what a schema change needs of the session. Its queries take p's parameters, if it has any.
 func (s *Session) ddlContext(p *Portal) *ddl.Context {
 	c := &ddl.Context{
-		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s),
-		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly, SessionsIn: s.host.sessionsIn, InUse: s.isReading,
+		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s), Subscriber: s.host.subscriber,
+		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly, SessionsIn: s.host.sessionsIn, InUse: s.isReading, ShowBuild: s.showBuild,
 	}
 	if p.prepared != nil {
 		c.Params, c.Variables = routine.Params{Types: p.prepared.Params, Values: p.params}, p.prepared.variables

@@ -6,7 +6,10 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"log/slog"
+	"net/netip"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
@@ -22,10 +25,14 @@ const superuser = "postgres"
 
 // A Host is what the sessions of one server share.
 type Host struct {
-	engine   *engine.Engine
-	stats    *stats.Cache
-	logger   *slog.Logger
-	spillDir string
+	engine     *engine.Engine
+	stats      *stats.Cache
+	logger     *slog.Logger
+	spillDir   string
+	subscriber Subscriber
+	watch      Watch
+	started    time.Time
+	draining   atomic.Bool
 
 	mu       sync.Mutex
 	sessions map[uint32]*Session
@@ -34,7 +41,7 @@ type Host struct {
 
 // NewHost returns a Host whose sorts spill to files in spillDir.
 func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string) *Host {
-	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, sessions: map[uint32]*Session{}}
+	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, started: time.Now(), sessions: map[uint32]*Session{}}
 	h.dropTempSchemas()
 	return h
 }
@@ -43,6 +50,10 @@ func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string) *Host {
 type Login struct {
 	User, Database string
 	Settings       [][2]string // names and values, applied in order
+
+	Address netip.AddrPort // the client's
+	// HangUp ends the context that Connect is given, and with it the connection. Any goroutine may call it.
+	HangUp func()
 }
 
 // Connect starts a session. When ctx ends, so does whatever the session is running.
@@ -69,6 +80,10 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 		s.Close()
 		return nil, err
 	}
+	if s.announce(login); h.IsDraining() {
+		s.Close()
+		return nil, pgerr.New(pgerr.CannotConnectNow, "the database system is shutting down")
+	}
 	return s, nil
 }
 
@@ -76,6 +91,7 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 func (s *Session) enterDatabase() error {
 	txn := s.host.engine.Begin()
 	defer txn.Rollback()
+	txn.SetSession(s.identity.ProcessID)
 	if err := txn.LockName(s.interrupt, 0, s.identity.Database); err != nil {
 		return err
 	}

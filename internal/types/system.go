@@ -16,9 +16,8 @@ var (
 		ParseBinary: OID.ParseBinary, AppendBinary: OID.AppendBinary, Compare: OID.Compare, AppendKey: OID.AppendKey,
 	}, getOID, makeOID)
 
-	// ACLItem is a grant of privileges, and LSN a place in the log. Both are held as their text.
+	// ACLItem is a grant of privileges, held as its text.
 	ACLItem = declareString(&Type{OID: 1033, ArrayOID: 1034, Name: "aclitem", Category: UserCategory, Len: 16})
-	LSN     = declareString(&Type{OID: 3220, ArrayOID: 3221, Name: "pg_lsn", Category: UserCategory, Len: 8})
 
 	// NodeTree is a stored expression, for pg_get_expr to print.
 	NodeTree = declareString(&Type{OID: 194, Name: "pg_node_tree", Category: InternalCategory, Len: -1})
