@@ -62,7 +62,7 @@ func (s *SessionLocks) Enter(t *Txn) {
 // Lock is [Txn.LockAdvisory] for the session that t belongs to.
 func (s *SessionLocks) Lock(ctx context.Context, t *Txn, a AdvisoryLock, wait Wait) (bool, error) {
 	if s.counts == nil {
-		s.owner.Table, s.counts = t.locks.Table, map[AdvisoryLock]int{}
+		s.owner.Table, s.owner.Label, s.counts = t.locks.Table, t.locks.Label, map[AdvisoryLock]int{}
 		s.Enter(t)
 	}
 	s.owner.Timeout = t.locks.Timeout

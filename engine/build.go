@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/internal/codec"
+	"github.com/cgsql/cgsql/internal/progress"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -35,9 +36,11 @@ func (t *Txn) BuildIndexConcurrently(ctx context.Context, index *catalog.Index) 
 		return err
 	}
 	for _, mode := range []LockMode{ShareUpdateExclusive, Share} {
+		progress.Of(ctx).Begin("waiting for writers before validation", 0)
 		if err := t.LockTable(ctx, index.Table, mode, Block); err != nil {
 			return err
 		}
+		progress.Of(ctx).Begin("index validation: scanning table", 0)
 		before := view
 		view = t.LatestView()
 		err := t.catchUp(ctx, index, before, view)
@@ -52,6 +55,8 @@ func (t *Txn) fill(ctx context.Context, view *View, index *catalog.Index) error 
 	s := t.engine.storage(index.Storage)
 	s.builtAt.Store(view.snapshot.commit)
 	t.schema.touched, t.schema.built = append(t.schema.touched, index), append(t.schema.built, s)
+	table := t.Catalog().Table(index.Table)
+	progress.Of(ctx).Begin("building index: scanning table", t.engine.RowCount(table)+t.rowDeltas[table.Storage])
 	if index.Method == catalog.CubeGraph {
 		return t.engine.buildVectorIndex(ctx, view, index)
 	}

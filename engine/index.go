@@ -6,6 +6,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/progress"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -58,7 +59,7 @@ func (v *View) eachCovered(ctx context.Context, index *catalog.Index, visit func
 	rows := v.Scan(k.table, k.columns)
 	defer rows.Close()
 	row := make(types.Row, len(k.table.Columns))
-	for ctx.Err() == nil {
+	for meter := progress.Of(ctx); ctx.Err() == nil; meter.Step() {
 		id, ok, err := rows.Next(row)
 		if !ok {
 			return err

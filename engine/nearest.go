@@ -66,6 +66,7 @@ func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegrap
 	if err != nil {
 		return nil, err
 	}
+	x.searches[c.Stats().Strategy].Add(1)
 	slices.SortFunc(c.measured, c.query.Compare)
 	v.cursors = append(v.cursors, c)
 	return c, nil

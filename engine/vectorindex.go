@@ -24,6 +24,8 @@ type vectorIndex struct {
 	def    *catalog.Index // as of the build, so good only for its storage and for logs
 	graph  *cubegraph.Index
 
+	searches [cubegraph.OnTheFly + 1]atomic.Int64 // by strategy
+
 	logged atomic.Int64 // the rows in the change log
 	saved  bool         // it has a checkpoint; only the worker may use this while it runs
 

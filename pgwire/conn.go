@@ -26,6 +26,7 @@ type conn struct {
 	in      frameReader
 	out     frameWriter
 	session *session.Session
+	hangUp  func() // ends the connection, as a shutdown does
 
 	// skipping is set from an error in the extended protocol until the next Sync.
 	skipping bool
@@ -45,6 +46,8 @@ func serveConn(ctx context.Context, socket net.Conn, host *session.Host, logger 
 		}
 		_ = socket.Close() // the client has nothing more to hear
 	}()
+	ctx, c.hangUp = context.WithCancel(ctx)
+	defer c.hangUp()
 	defer context.AfterFunc(ctx, c.hurry)()
 	c.busy.Lock()
 	defer c.busy.Unlock()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"net"
 	"strings"
 	"time"
 
@@ -63,6 +64,10 @@ func (c *conn) logIn(ctx context.Context, host *session.Host, minorVersion uint1
 	login, unknownOptions, err := parseLogin(parameters)
 	if err != nil {
 		return err
+	}
+	login.HangUp = c.hangUp
+	if address, ok := c.socket.RemoteAddr().(*net.TCPAddr); ok {
+		login.Address = address.AddrPort()
 	}
 	if minorVersion > 0 || len(unknownOptions) > 0 {
 		c.out.send(&pgproto3.NegotiateProtocolVersion{NewestMinorProtocol: pgproto3.ProtocolVersion30, UnrecognizedOptions: unknownOptions})

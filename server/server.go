@@ -55,11 +55,11 @@ func Start(config Config) (*Server, error) {
 		return nil, errors.Join(err, listener.Close())
 	}
 	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir), logger: logger, address: listener.Addr(), stopped: make(chan error, 1)}
-	s.replica = replica.Start(e, s.host, logger)
+	s.replica = replica.NewManager(e, s.host, logger)
 	if err := s.startMonitor(config); err != nil {
-		s.replica.Close()
 		return nil, errors.Join(err, listener.Close(), e.Close())
 	}
+	s.replica.Resume()
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop = stop
 	go func() { s.stopped <- pgwire.Serve(ctx, listener, s.host, logger) }()

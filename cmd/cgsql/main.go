@@ -3,58 +3,42 @@ package main
 
 import (
 	"context"
-	"errors"
-	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
-	"github.com/cgsql/cgsql/internal/demo"
 	"github.com/cgsql/cgsql/internal/version"
-	"github.com/cgsql/cgsql/server"
 )
 
 type commands struct {
 	Serve   serveCommand     `cmd:"" help:"Serve a data directory."`
+	Backup  backupCommand    `cmd:"" help:"Copy the data of a running server into a directory."`
 	Demo    demoCommand      `cmd:"" help:"Load synthetic data into a throwaway server, run a query, and keep serving."`
 	Version kong.VersionFlag `help:"Print the version."`
 }
 
-type serveCommand struct {
-	Data   string `default:"cgsql-data" env:"CGSQL_DATA_DIR" placeholder:"DIR" help:"The data directory, made if it is missing (default: ${default})."`
-	Listen string `default:"127.0.0.1:5432" env:"CGSQL_LISTEN" placeholder:"ADDR" help:"The loopback address and port to listen on (default: ${default})."`
-}
+const description = `A database server that finds the most similar rows inside a region and a time window. It speaks PostgreSQL's protocol, with the SQL of pgvector and PostGIS.
 
-func (c serveCommand) Run(ctx context.Context) error {
-	s, err := server.Start(server.Config{DataDir: c.Data, Listen: c.Listen})
-	if err != nil {
-		return err
-	}
-	slog.Info("serving", "url", s.URL(), "data", c.Data)
-	<-ctx.Done()
-	slog.Info("stopping")
-	return s.Close()
-}
+To try it, run "cgsql demo". With your own data:
 
-type demoCommand struct {
-	Listen string `placeholder:"ADDR" help:"The loopback address and port to listen on (default: 127.0.0.1:5432, or any port if that is taken)."`
-	Rows   int    `default:"100000" help:"How many rows to generate."`
-}
+    cgsql serve --data cgsql-data
+    cgsql import --table reports reports.parquet
+    psql postgres://postgres@127.0.0.1:5432/postgres`
 
-func (c demoCommand) Run(ctx context.Context) error {
-	if c.Rows < 1 {
-		return errors.New("--rows must be at least 1")
-	}
-	return demo.Run(ctx, os.Stdout, c.Listen, c.Rows)
+// A connection is the flag of the commands that are clients of a server.
+type connection struct {
+	URL string `default:"postgres://postgres@127.0.0.1:5432/postgres" env:"CGSQL_URL" placeholder:"URL" help:"The server, user and database (default: ${default}). The password may come from PGPASSWORD or ~/.pgpass."`
 }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	command := kong.Parse(&commands{}, kong.Name("cgsql"), kong.UsageOnError(), kong.BindTo(ctx, (*context.Context)(nil)),
-		kong.Description("A database server that finds the most similar rows inside a region and a time window. It speaks PostgreSQL's protocol."),
-		kong.Vars{"version": "cgsql " + version.String()})
+	if len(os.Args) == 1 {
+		os.Args = append(os.Args, "--help")
+	}
+	command := kong.Parse(&commands{}, kong.Name("cgsql"), kong.Description(description), kong.ShortUsageOnError(),
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Vars{"version": "cgsql " + version.String()})
 	command.FatalIfErrorf(command.Run())
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/vectors"
+	"github.com/cgsql/cgsql/internal/progress"
 )
 
 // Build returns an index of some entries, which every snapshot sees. Their IDs must
@@ -62,6 +63,7 @@ func (g *generation) construct(ctx context.Context, workers int) (err error) {
 	if t.vectors, err = g.store.View(); err != nil {
 		return err
 	}
+	progress.Of(ctx).Begin("building index: cutting cubes and encoding vectors", 0)
 	g.arrange()
 	g.built, t.linked = t.size(), t.size()
 	t.layers = g.grid.emptyLayers(g.grid.graphCount(g.config.minCubeRows()))
@@ -77,6 +79,7 @@ func (g *generation) construct(ctx context.Context, workers int) (err error) {
 	if err := graph.Build(ctx, t.layers, &t.codes, workers); err != nil {
 		return err
 	}
+	progress.Of(ctx).Begin("building index: calibrating", 0)
 	return g.calibrate(ctx, workers)
 }
 

@@ -123,6 +123,7 @@ const (
 	LockNotAvailable              Code = "55P03"
 	QueryCanceled                 Code = "57014"
 	AdminShutdown                 Code = "57P01"
+	CannotConnectNow              Code = "57P03"
 	IOError                       Code = "58030"
 	RaiseException                Code = "P0001"
 	NoDataFound                   Code = "P0002"

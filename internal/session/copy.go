@@ -24,6 +24,8 @@ func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
 		return 0, pgerr.Unsupported("COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 	}
 	switch table := n.Relation; {
+	case isBackup(n):
+		return 0, s.copyBackup(n)
 	case !n.IsFrom:
 		return s.copyTo(n)
 	case table.Relname == "spatial_ref_sys" && pgcatalog.Find(s.path(), table.Schemaname, table.Relname) != nil:

@@ -189,6 +189,7 @@ func (s *Session) Execute(name string, limit int64) (suspended bool, _ error) {
 		s.abort()
 		return false, err
 	}
+	s.markActive(p.prepared.source)
 	err = s.guard(p.prepared.source, func() (err error) {
 		if err = s.admit(p.prepared.node); err != nil {
 			return err
@@ -201,6 +202,7 @@ func (s *Session) Execute(name string, limit int64) (suspended bool, _ error) {
 		}
 		return err
 	})
+	s.markDone(err)
 	return suspended, err
 }
 

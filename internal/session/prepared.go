@@ -17,15 +17,17 @@ type Prepared struct {
 	Params  []*types.Type
 	Results []plan.Result // nil if it returns no rows
 
-	node      *pg.Node // nil for the empty statement
-	source    string   // the text that node's locations refer to
-	cached    *cachedPlan
-	variables binder.Variables // those of the function that it is a part of
+	node       *pg.Node // nil for the empty statement
+	source     string   // the text that node's locations refer to
+	cached     *cachedPlan
+	streamRows int              // see plan.Statement
+	variables  binder.Variables // those of the function that it is a part of
 }
 
 // Parse prepares a statement under a name. A parameter's type is inferred where its OID is 0 or missing.
 func (s *Session) Parse(name, sql string, paramOIDs []uint32) error {
-	return s.guard(sql, func() error {
+	s.markActive(sql)
+	err := s.guard(sql, func() error {
 		if name == "" {
 			delete(s.statements, name)
 		}
@@ -47,6 +49,10 @@ func (s *Session) Parse(name, sql string, paramOIDs []uint32) error {
 		}
 		return s.prepareAs(name, append(statements, parser.Statement{})[0], sql, params)
 	})
+	if err != nil { // otherwise it counts when it runs
+		s.markDone(err)
+	}
+	return err
 }
 
 func (s *Session) prepareAs(name string, statement parser.Statement, source string, params []*types.Type) error {

@@ -70,6 +70,7 @@ type Session struct {
 	tempSchema   string
 	ranDDL       bool // so it may have temporary tables
 	mailbox      mailbox
+	activity     activity
 }
 
 func newSession(ctx context.Context, h *Host, client Client, values *settings.Values) *Session {
@@ -77,6 +78,7 @@ func newSession(ctx context.Context, h *Host, client Client, values *settings.Va
 		host: h, client: client, interrupt: newInterrupt(ctx), initial: values,
 		statements: map[string]*Prepared{}, portals: map[string]*Portal{}, sequenceValues: map[catalog.ID]int64{},
 	}
+	s.activity.gone = make(chan struct{})
 	s.events, s.routines = trigger.NewQueue((*nested)(s)), map[catalog.ID]compiled{}
 	s.useSettings(settingsState{values, values})
 	return s
@@ -90,6 +92,7 @@ func (s *Session) Close() {
 	s.leaveTempSchema()
 	s.interrupt.close()
 	s.host.forget(s)
+	close(s.activity.gone)
 }
 
 // CancelKey returns what Host.Cancel takes to interrupt this session.
@@ -99,6 +102,7 @@ func (s *Session) CancelKey() (processID uint32, secret []byte) {
 
 // Query runs the statements of a simple query, in one transaction unless they say otherwise.
 func (s *Session) Query(sql string) error {
+	s.markActive(sql)
 	delete(s.statements, "")
 	s.ClosePortal("")
 	var statements []parser.Statement
@@ -114,6 +118,7 @@ func (s *Session) Query(sql string) error {
 	for i := 0; i < len(statements) && err == nil; i++ {
 		err = s.guard(sql, func() error { return s.runSimple(statements[i], i == len(statements)-1) })
 	}
+	s.markDone(err)
 	return err
 }
 
@@ -156,6 +161,7 @@ func (s *Session) Sync() error {
 func (s *Session) Ready() (status byte, patience time.Duration) {
 	s.reportSettings()
 	s.DeliverNotifications()
+	s.markIdle()
 	patience = s.settings.current.IdleInTransactionTimeout
 	switch {
 	case s.txn.failed:

@@ -48,6 +48,7 @@ func (s *Session) begin() {
 	values := s.settings.current
 	s.txn = transaction{Txn: s.host.engine.Begin(), readOnly: values.ReadOnly, settings: s.settings}
 	s.format.Now = s.statementStart
+	s.txn.SetSession(s.identity.ProcessID)
 	s.advisory.Enter(s.txn.Txn)
 	s.txn.setIsolation(values.Isolation)
 	s.txn.SetLockTimeout(values.LockTimeout)

@@ -17,10 +17,11 @@ import (
 
 // Values holds every setting: as text, and in the fields that the server reads.
 type Values struct {
-	Format     types.Format
-	Charset    *types.Charset
-	SearchPath []string
-	MinLevel   int // the least severe notice that is sent; see Level
+	Format      types.Format
+	Charset     *types.Charset
+	SearchPath  []string
+	Application string
+	MinLevel    int // the least severe notice that is sent; see Level
 
 	Isolation   string // for new transactions
 	ReadOnly    bool   // likewise

@@ -23,6 +23,7 @@ const escalateEvery = 1 << 16
 type Owner struct {
 	Table   *Table
 	Timeout time.Duration // of each wait; 0 for none
+	Label   uint32        // what [Table.Claims] calls it; set before its first lock
 
 	held    []grant  // in the order in which they were taken
 	waiting *request // guarded by Table.mu
@@ -89,7 +90,7 @@ func (o *Owner) request(r Resource, mode Mode, wait bool) (*request, error) {
 		return nil, ErrBusy
 	}
 	queued := new(wish)
-	queued.granted = make(chan struct{})
+	queued.granted, queued.since = make(chan struct{}), time.Now()
 	e.queue, o.waiting = append(e.queue, queued), queued
 	if o.Table.isDeadlocked(queued) {
 		o.withdraw()

@@ -15,6 +15,7 @@ package lock
 import (
 	"slices"
 	"sync"
+	"time"
 )
 
 // A Resource is something that can be locked.
@@ -65,6 +66,7 @@ type request struct {
 	mode      Mode
 	overtakes bool // it waits only for holders, not for its turn
 	granted   chan struct{}
+	since     time.Time
 }
 
 func (t *Table) entry(r Resource) *entry {

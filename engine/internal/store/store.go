@@ -105,6 +105,9 @@ func (s *Store) pebbleOptions(cacheBytes int64) *pebble.Options {
 // Snapshot returns the state after the batches applied so far, durable or not.
 func (s *Store) Snapshot() *pebble.Snapshot { return s.db.NewSnapshot() }
 
+// Metrics returns Pebble's own figures.
+func (s *Store) Metrics() *pebble.Metrics { return s.db.Metrics() }
+
 // Compact merges the files that hold a range of keys, which drops what has been deleted.
 func (s *Store) Compact(ctx context.Context, keys codec.Range) error {
 	if err := s.db.Compact(ctx, keys.Start, keys.End, false); err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
+	"github.com/cgsql/cgsql/internal/progress"
 )
 
 // Build links the rows of the layers' cubes. The root comes first in layers, and
@@ -18,6 +19,7 @@ func Build(ctx context.Context, layers []*Layer, codes *quant.Codes, workers int
 	if err := b.locate(ctx, layers[0].Cubes[0].Len()); err != nil {
 		return err
 	}
+	progress.Of(ctx).Begin("building index: linking graphs", int64(len(layers)*layers[0].Cubes[0].Len()))
 	var finer *Layer
 	for _, l := range slices.Backward(layers) {
 		for cube := range l.Cubes {
@@ -79,7 +81,7 @@ func (b *builder) groupByDistrict(rows []uint32) {
 // linkCube inserts a cube's rows in random batches, each small beside the graph
 // so far. The early rows, being few and far apart, make the long edges.
 func (b *builder) linkCube(ctx context.Context, l, finer *Layer, cube uint32) error {
-	rows := b.shuffled(l.Cubes[cube])
+	rows, meter := b.shuffled(l.Cubes[cube]), progress.Of(ctx)
 	for _, k := range b.linkers {
 		k.previous = None
 	}
@@ -92,6 +94,7 @@ func (b *builder) linkCube(ctx context.Context, l, finer *Layer, cube uint32) er
 			}
 			k.link(l, finer, batch[i], cube)
 			k.previous = batch[i]
+			meter.Step()
 		})
 		if err != nil {
 			return err
