@@ -54,7 +54,10 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
-	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir), logger: logger, address: listener.Addr(), stopped: make(chan error, 1)}
+	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir, session.Limits{Sessions: 1000}), logger: logger, address: listener.Addr(), stopped: make(chan error, 1)}
+	if err := s.host.SetUpRoles(""); err != nil {
+		return nil, errors.Join(err, listener.Close(), e.Close())
+	}
 	s.replica = replica.NewManager(e, s.host, logger)
 	if err := s.startMonitor(config); err != nil {
 		return nil, errors.Join(err, listener.Close(), e.Close())

@@ -2,9 +2,17 @@ package builtin
 
 import "time"
 
+// The states of a subscription.
+const (
+	SubscriptionDisabled   = "disabled"
+	SubscriptionStopped    = "stopped" // it has disabled itself
+	SubscriptionConnecting = "connecting"
+	SubscriptionCopying    = "copying"
+	SubscriptionStreaming  = "streaming"
+)
+
 // A SubscriptionStatus is what a subscription's worker is doing. A field that is not known is zero.
 type SubscriptionStatus struct {
-	// State is disabled, stopped, connecting, copying or streaming.
 	State     string
 	ProcessID uint32 // of the worker's session
 	// Received and Applied are positions in the publisher's log. What is applied is durable.

@@ -22,6 +22,10 @@ func (d *describer) scan(s *step, n *plan.Scan) {
 		d.nearest(s, n)
 	case n.Range == nil:
 		s.on("Seq Scan", "Seq Scan", n.Table.Name, n.Alias)
+	case n.Range.TID != nil:
+		s.on("Tid Scan", "Tid Scan", n.Table.Name, n.Alias)
+		s.add("TID Cond", "(ctid = "+d.expr(n.Range.TID)+")")
+		return
 	case n.Range.Backward:
 		using("Index Scan", "Index Scan Backward", n.Range.Index)
 	default:

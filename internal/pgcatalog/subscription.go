@@ -41,7 +41,7 @@ type followed struct {
 
 func (db *database) followedTables() (list []followed) {
 	for s := range db.Subscriptions(db.DatabaseID) {
-		copying := db.env.Session.SubscriptionStatus(s).State == "copying"
+		copying := db.env.Session.SubscriptionStatus(s).State == builtin.SubscriptionCopying
 		list = append(list, each(s.Tables, func(f catalog.Followed) followed { return followed{f, s.ID, copying} })...)
 	}
 	return slices.DeleteFunc(list, func(f followed) bool { return db.Table(f.Table) == nil })

@@ -54,8 +54,10 @@ type Index struct {
 
 // A Range reads the rows of an ordered index whose first keys equal Prefix,
 // and whose next key lies within the bounds or is one of the array In. Of a
-// spatial index, it reads the rows that may be in Region.
+// spatial index, it reads the rows that may be in Region. With TID it
+// has no index, and reads the row whose ctid that is.
 type Range struct {
+	TID       *Expr
 	Index     *Index
 	Prefix    []*Expr
 	In        *Expr
@@ -91,7 +93,7 @@ func (n *Scan) Parts() Parts {
 	p := Parts{Defines: n.Cols()}
 	if r := n.Range; r != nil {
 		p.list(r.Prefix)
-		p.expr(&r.In, &r.Low.Value, &r.High.Value)
+		p.expr(&r.TID, &r.In, &r.Low.Value, &r.High.Value)
 		r.Region.addTo(&p)
 	}
 	if near := n.Nearest; near != nil {

@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -18,8 +19,12 @@ type Statement struct {
 	Columns []ColumnInfo
 	// Uses lists the relations that the statement names, with the lock it needs on each.
 	Uses []Use
+	// Refusal is set if the role that the statement was bound for lacks a privilege that it takes.
+	Refusal *pgerr.Error
 	// Changes is set if the statement changes rows, and Writes if it changes or locks any.
 	Changes, Writes bool
+	// StreamRows, if not 0, lets the rows of a search come nearly in order, and says how many are likely to be read.
+	StreamRows int
 }
 
 // A Result is one column of a statement's rows.

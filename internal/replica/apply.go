@@ -124,7 +124,7 @@ func (a *applier) commit() error {
 	if err := a.db.session.Txn().SetPosition(a.def, uint64(a.reached)); err != nil {
 		return err
 	}
-	if err := a.db.repeat("COMMIT"); err != nil {
+	if err := a.db.commit(); err != nil {
 		return err
 	}
 	a.stored, a.batchStart = a.reached, time.Time{}

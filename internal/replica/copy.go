@@ -47,7 +47,7 @@ func copyTables(ctx context.Context, def *catalog.Subscription, remote *publishe
 	if err != nil {
 		return nil, err
 	}
-	if err := db.run("COMMIT"); err != nil {
+	if err := db.commit(); err != nil {
 		return nil, err
 	}
 	if _, err := remote.query(ctx, "COMMIT"); err != nil {

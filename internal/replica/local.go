@@ -54,6 +54,12 @@ func (l *local) path() catalog.Path {
 // run runs a statement that is not worth keeping.
 func (l *local) run(sql string) error { return l.session.Query(sql) }
 
+// commit also lets pg_stat_activity show the session as idle.
+func (l *local) commit() error {
+	defer l.session.Ready()
+	return l.repeat("COMMIT")
+}
+
 // repeat runs a statement without parameters, and keeps it for the next time.
 func (l *local) repeat(sql string) error {
 	_, err := l.execute(session.Binding{Statement: sql}, func() (string, []uint32) { return sql, nil })

@@ -25,17 +25,21 @@ type Manager struct {
 	workers map[catalog.ID]*worker
 }
 
-// Start becomes the host's subscriber, and resumes the subscriptions that the engine has.
-func Start(e *engine.Engine, host *session.Host, logger *slog.Logger) *Manager {
+// NewManager makes itself the host's subscriber.
+func NewManager(e *engine.Engine, host *session.Host, logger *slog.Logger) *Manager {
 	m := &Manager{engine: e, host: host, logger: logger, workers: map[catalog.ID]*worker{}}
 	m.ctx, m.stop = context.WithCancel(context.Background())
 	host.SetSubscriber(m)
-	for object := range e.Catalog().Objects() {
+	return m
+}
+
+// Resume starts the workers of the subscriptions that the engine has.
+func (m *Manager) Resume() {
+	for object := range m.engine.Catalog().Objects() {
 		if s, ok := object.(*catalog.Subscription); ok {
 			m.startWorker(s.ID)
 		}
 	}
-	return m
 }
 
 // Close stops every worker, rolling back what it has not committed. Other sessions must have ended.
@@ -78,9 +82,9 @@ func (m *Manager) Status(s *catalog.Subscription) (status builtin.SubscriptionSt
 	}
 	switch {
 	case s.Failure != "":
-		status.State, status.LastError = stopped, s.Failure
+		status.State, status.LastError = builtin.SubscriptionStopped, s.Failure
 	case !s.Enabled:
-		status.State = disabled
+		status.State = builtin.SubscriptionDisabled
 	}
 	return status
 }

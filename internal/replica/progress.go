@@ -9,15 +9,6 @@ import (
 	"github.com/cgsql/cgsql/internal/builtin"
 )
 
-// The states of a subscription.
-const (
-	disabled   = "disabled"
-	stopped    = "stopped" // it has disabled itself
-	connecting = "connecting"
-	copying    = "copying"
-	streaming  = "streaming"
-)
-
 // A progress is what a worker shows of itself to other goroutines.
 type progress struct {
 	mu     sync.Mutex
@@ -48,7 +39,7 @@ func (p *progress) enter(state string, processID uint32) {
 // disconnected starts the lag growing, since nobody knows what the publisher does from now on.
 func (p *progress) disconnected() {
 	p.update(func(s *builtin.SubscriptionStatus) {
-		if s.State, s.ProcessID = connecting, 0; p.behindSince.IsZero() {
+		if s.State, s.ProcessID = builtin.SubscriptionConnecting, 0; p.behindSince.IsZero() {
 			p.behindSince = time.Now()
 		}
 	})
@@ -57,9 +48,9 @@ func (p *progress) disconnected() {
 func (p *progress) failed(reason string) {
 	p.update(func(s *builtin.SubscriptionStatus) {
 		switch s.LastError = reason; s.State {
-		case copying:
+		case builtin.SubscriptionCopying:
 			s.SyncErrors++
-		case streaming:
+		case builtin.SubscriptionStreaming:
 			s.ApplyErrors++
 		}
 	})

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -134,7 +135,7 @@ func (w *worker) follow(ctx context.Context, def *catalog.Subscription, position
 	}
 	defer db.close()
 	if slices.ContainsFunc(def.Tables, isPending) {
-		w.progress.enter(copying, db.processID())
+		w.progress.enter(builtin.SubscriptionCopying, db.processID())
 		if def, err = copyTables(ctx, def, remote, db); err != nil {
 			return err
 		}
@@ -144,7 +145,7 @@ func (w *worker) follow(ctx context.Context, def *catalog.Subscription, position
 		return err
 	}
 	defer s.close()
-	w.progress.enter(streaming, db.processID())
+	w.progress.enter(builtin.SubscriptionStreaming, db.processID())
 	w.manager.logger.Info("a subscription is streaming", "subscription", def.Name, "position", start)
 	a := &applier{def: def, db: db, stream: s, progress: &w.progress, stored: position, reached: start, backlogEnd: end}
 	return a.run(ctx)

@@ -74,6 +74,9 @@ func (s *Session) declare(n *pg.DeclareCursorStmt, outer *Portal) error {
 	if prepared.cached == nil || prepared.cached.statement.Changes {
 		return pgerr.New(pgerr.FeatureNotSupported, "DECLARE CURSOR must not contain INTO or data-modifying statements")
 	}
+	if prepared.streamRows = s.settings.current.CursorRows; prepared.streamRows > 0 {
+		prepared.cached = nil // it was bound without that
+	}
 	p := &Portal{prepared: prepared, params: outer.params, Results: prepared.Results, hold: n.Options&cursorHold != 0}
 	if n.Options&cursorBinary != 0 {
 		p.Formats = []int16{1}

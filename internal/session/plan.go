@@ -31,18 +31,19 @@ type cachedPlan struct {
 // A planBasis is what a plan depends on, beside its text and the sizes of its tables.
 type planBasis struct {
 	schema      *catalog.Snapshot
+	role        catalog.ID
 	searchPath  []string
 	forcesIndex bool
 }
 
 func (s *Session) planBasis(path catalog.Path) planBasis {
-	return planBasis{path.Snapshot, path.Names, (*plannerEnv)(s).ForcesIndex()}
+	return planBasis{path.Snapshot, path.User, path.Names, (*plannerEnv)(s).ForcesIndex()}
 }
 
 // isCurrent reports whether c was made for things as they are.
 func (s *Session) isCurrent(c *cachedPlan) bool {
 	now := s.planBasis(s.path())
-	if c == nil || c.basis.schema != now.schema || c.basis.forcesIndex != now.forcesIndex || !slices.Equal(c.basis.searchPath, now.searchPath) {
+	if c == nil || c.basis.schema != now.schema || c.basis.role != now.role || c.basis.forcesIndex != now.forcesIndex || !slices.Equal(c.basis.searchPath, now.searchPath) {
 		return false
 	}
 	const slack = 100
@@ -54,7 +55,7 @@ func (s *Session) isCurrent(c *cachedPlan) bool {
 	return true
 }
 
-// lockAndPlan returns cached, or a new plan from bind if that is stale, with its tables locked.
+// lockAndPlan returns cached, or a new plan from bind if that is stale, with its tables locked, if the current role may run it.
 // Waiting for a lock may let the schema change, so it repeats until the two agree.
 func (s *Session) lockAndPlan(cached *cachedPlan, params []*types.Type, bind func(binder.Env) (*plan.Statement, error)) (*cachedPlan, error) {
 	for locked := false; !locked || s.txn.Catalog() != cached.basis.schema; locked = true {
@@ -65,6 +66,9 @@ func (s *Session) lockAndPlan(cached *cachedPlan, params []*types.Type, bind fun
 				return nil, err
 			}
 			cached = &cachedPlan{statement: statement, basis: s.planBasis(env.Path)}
+		}
+		if refusal := cached.statement.Refusal; refusal != nil {
+			return nil, new(*refusal) // a copy, since errors gain context on their way
 		}
 		for _, use := range cached.statement.Uses {
 			if err := s.txn.LockTable(s.interrupt, use.Table.ID, use.Mode, engine.Block); err != nil {
@@ -92,6 +96,9 @@ func (s *Session) planOf(p *Prepared) (*cachedPlan, error) {
 			changed := pgerr.New(pgerr.FeatureNotSupported, "cached plan must not change result type")
 			changed.Routine = "RevalidateCachedQuery" // drivers prepare again when they see this
 			return nil, changed
+		}
+		if err == nil {
+			statement.StreamRows = p.streamRows
 		}
 		return statement, err
 	})

@@ -20,6 +20,11 @@ func (h *Host) SetSubscriber(subscriber Subscriber) { h.subscriber = subscriber 
 // Txn returns the open transaction, or nil. It lets a subscription's worker commit its position with its rows.
 func (s *Session) Txn() *engine.Txn { return s.txn.Txn }
 
+// SubscriptionStatus says what a subscription's worker is doing.
+func (h *Host) SubscriptionStatus(s *catalog.Subscription) builtin.SubscriptionStatus {
+	return h.subscriber.Status(s)
+}
+
 func (s *services) SubscriptionStatus(subscription *catalog.Subscription) builtin.SubscriptionStatus {
-	return s.host.subscriber.Status(subscription)
+	return s.host.SubscriptionStatus(subscription)
 }

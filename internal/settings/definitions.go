@@ -61,7 +61,9 @@ var Definitions = []Definition{
 	{Name: "server_version_num", Default: version.PostgreSQLNumber, Doc: "That version as a number."},
 	{Name: "server_encoding", Default: "UTF8", Reported: true, Doc: "The character set of stored text."},
 	{Name: "integer_datetimes", Default: "on", Reported: true, Doc: "Times are held as integers."},
-	{Name: "is_superuser", Default: "on", Reported: true, Doc: "Whether the user may do everything."},
+	{Name: SessionAuthorization, Default: "postgres", Reported: true, Doc: "The session's user, which a superuser may change.", apply: anyText},
+	{Name: Role, Default: NoRole, Doc: "The role that SET ROLE has chosen.", apply: anyText},
+	{Name: isSuperuser, Default: "on", Reported: true, Doc: "Whether the user may do everything."},
 	{Name: "in_hot_standby", Default: "off", Reported: true, Doc: "Whether the server is a standby."},
 	{Name: "max_identifier_length", Default: "63", Doc: "The longest name, in bytes."},
 	{Name: "max_index_keys", Default: "32", Doc: "The most keys in an index."},
@@ -102,7 +104,7 @@ var Definitions = []Definition{
 	{Name: "default_with_oids", Default: "off", Doc: "Tables have no OID column.", apply: only("default_with_oids =", "off", "false")},
 	{Name: "transaction_timeout", Default: "0", Doc: "A transaction may last for ever.", apply: only("transaction_timeout =", "0")},
 	{Name: "check_function_bodies", Default: "on", Doc: "Whether CREATE FUNCTION checks the body.", apply: boolean(nil)},
-	{Name: "session_replication_role", Default: "origin", Doc: "Under replica, triggers do not fire and foreign keys are not enforced.",
+	{Name: "session_replication_role", Default: "origin", Privileged: true, Doc: "Under replica, triggers do not fire and foreign keys are not enforced.",
 		apply: oneOf(func(v *Values, i int) { v.Replica = i == 1 }, "origin", "replica", "local")},
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -28,10 +29,13 @@ type Values struct {
 	Synchronous bool
 	Replica     bool // triggers and foreign keys are switched off
 
+	SessionRole, Role catalog.ID // Role is 0 without a SET ROLE
+
 	StatementTimeout, LockTimeout, IdleInTransactionTimeout time.Duration
 	SortMemory, StatementMemory                             int64
 
 	Strategy           cubegraph.Strategy
+	CursorRows         int
 	effort, hnswEffort int
 
 	text map[string]string // by lower-case name
@@ -42,6 +46,7 @@ type Definition struct {
 	Name, Doc, Default string
 	Reported           bool // clients are told of each change
 	List               bool // SET takes several values
+	Privileged         bool // only a superuser may change it
 	// apply checks a value, stores it in v's fields, and returns it as SHOW gives it. It is nil for a fixed setting.
 	apply func(v *Values, value string) (string, error)
 }
@@ -110,8 +115,11 @@ func (v *Values) Reset(name string, base *Values) (*Values, error) {
 	return v.With(name, base.text[strings.ToLower(name)])
 }
 
-// ResetAll returns base, in which v's custom settings remain, but empty.
+// ResetAll returns base, in which v's roles remain, and its custom settings, but empty.
 func (v *Values) ResetAll(base *Values) *Values {
+	if v.SessionRole != base.SessionRole || v.Role != base.Role {
+		base = base.WithRolesOf(v)
+	}
 	if len(v.text) == len(base.text) {
 		return base
 	}

@@ -23,6 +23,8 @@ func (r *Runner) newScan(n *plan.Scan) operator {
 	switch {
 	case n.Nearest != nil:
 		return r.newNearestScan(table)
+	case n.Range != nil && n.Range.TID != nil:
+		return &tidScan{tableScan: table, tid: r.Compile(n.Range.TID)}
 	case n.Range != nil && n.Range.Region != nil:
 		return r.newSpatialScan(table)
 	case n.Range != nil:

@@ -50,6 +50,9 @@ func (a *access) apply(scan *plan.Scan) plan.Node {
 // cheapestAccess chooses among the ways to read a table under conditions. The
 // joined ones are further conditions that hold when it is read for each row of a join.
 func (p *planner) cheapestAccess(scan *plan.Scan, conditions, joined []*plan.Expr) *access {
+	if a := byTID(scan, slices.Concat(conditions, joined)); a != nil {
+		return a
+	}
 	rows := p.env.Rows(scan.Table)
 	// A plan outlives the count that it was made for, so a small table is taken for one that has grown.
 	best := &access{rest: slices.Concat(conditions, joined), rows: rows, cost: max(rows, 10*lookupCost)}
@@ -59,6 +62,19 @@ func (p *planner) cheapestAccess(scan *plan.Scan, conditions, joined []*plan.Exp
 		}
 	}
 	return best
+}
+
+// byTID returns the access for a condition that gives the row's ctid, or nil if there is none.
+func byTID(scan *plan.Scan, conditions []*plan.Expr) *access {
+	for i, c := range conditions {
+		if c.Comparison() != "=" || c.Args[0].Type != types.TID.Type {
+			continue
+		}
+		if _, tid := compared(c, plan.NewColumn(scan.RowID(), types.TID.Type)); tid != nil && avoids(setOf(scan.Cols()))(tid) {
+			return &access{Range: &plan.Range{TID: tid}, rest: slices.Delete(conditions, i, i+1), rows: 1, cost: lookupCost}
+		}
+	}
+	return nil
 }
 
 func isOrdered(index *plan.Index) bool { return index.Method == catalog.Ordered }

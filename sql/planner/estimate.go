@@ -61,6 +61,9 @@ func (p *planner) scanRows(n *plan.Scan) float64 {
 	if r == nil || r.Region != nil { // the filter above a spatial scan counts its condition
 		return rows
 	}
+	if r.TID != nil {
+		return 1
+	}
 	for i := range r.Prefix {
 		rows /= p.distinct(r.Index.Exprs[i])
 	}

@@ -1,8 +1,8 @@
 // Package planner makes a bound plan fast, without changing its answer.
 //
 // It is the list of passes in this file, run in order. The first ones simplify
-// and are always worth doing; the later ones choose by cost. The one pass that
-// trades exactness for speed is useNearest, within the limits that the manual
+// and are always worth doing; the later ones choose by cost. Only useNearest and
+// streamNearest trade exactness for speed, within the limits that the manual
 // gives: a near row may give way to a slightly farther one.
 //
 // A plan does not depend on the values of parameters, so one serves every
@@ -36,6 +36,7 @@ var passes = []func(*planner){
 	(*planner).pushFilters,
 	(*planner).boundSorts,
 	(*planner).useNearest,
+	(*planner).streamNearest,
 	(*planner).useIndexOrder,
 	(*planner).orderJoins,
 	(*planner).useRanges,
