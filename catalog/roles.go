@@ -3,7 +3,6 @@ package catalog
 import (
 	"iter"
 	"slices"
-	"time"
 )
 
 // The roles that every store has, with PostgreSQL's OIDs.
@@ -33,8 +32,8 @@ type Role struct {
 	MaxSessions *int `json:",omitempty"`
 
 	// Verifier proves a password without revealing it, in the form of pg_authid.rolpassword.
-	Verifier   string     `json:",omitempty"`
-	ValidUntil *time.Time `json:",omitempty"` // when the password expires
+	Verifier   string `json:",omitempty"`
+	ValidUntil *int64 `json:",omitempty"` // when the password expires, as a timestamptz is held
 	// Secret, which only Superuser has, is random. Made-up verifiers for unknown users derive from it.
 	Secret []byte `json:",omitempty"`
 

@@ -13,7 +13,7 @@ var layers = []string{
 	"internal/session", "internal/ddl", "internal/plpgsql", "internal/trigger", "internal/routine",
 	"internal/explain", "internal/deparse", "internal/copydata",
 	"sql/exec", "sql/planner", "internal/stats", "internal/binder", "internal/plan", "internal/pgcatalog",
-	"internal/builtin", "internal/settings", "engine", "catalog", "engine/cubegraph",
+	"internal/builtin", "internal/settings", "internal/access", "engine", "catalog", "engine/cubegraph",
 	"sql/parser", "internal/types", "internal/cell", "geom", "internal/simd", "internal/progress", "internal/version", "internal/pgerr",
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder/trace"
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -30,7 +31,8 @@ type Env struct {
 	// Refreshes lets the statement write a materialized view.
 	Refreshes bool
 
-	arguments []*plan.Expr // what the parameters stand for in a body that is inlined
+	rights    *catalog.Rights // those of the view whose text is being bound, or else the user's
+	arguments []*plan.Expr    // what the parameters stand for in a body that is inlined
 }
 
 type binder struct {
@@ -42,7 +44,9 @@ type binder struct {
 	onlyRow    *source                  // the row that a table's own expression reads, which needs no qualifier
 	functions  map[*catalog.Function]*builtin.Func
 	expanding  []catalog.ID // the views and functions whose text is being bound
-	searchPath []string     // the session's, which stored SQL does without
+	user       catalog.Path // how the session looks up names, which stored SQL does not
+	userRights *catalog.Rights
+	lockers    map[plan.Col]func() // what checks that each scan's rows may be locked
 	inlined    int
 	describes  bool // the plan will not be run
 	lets       int
@@ -97,8 +101,9 @@ func catch(err *error) {
 func newBinder(env Env) *binder {
 	b := &binder{
 		env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{},
-		functions: map[*catalog.Function]*builtin.Func{}, searchPath: env.Path.Names, describes: env.Trace != nil,
+		functions: map[*catalog.Function]*builtin.Func{}, user: env.Path, userRights: new(env.Path.Rights()), describes: env.Trace != nil,
 	}
+	b.env.rights, b.lockers = b.userRights, map[plan.Col]func(){}
 	b.Format, b.Default = env.Format, func(text string) *plan.Expr { return b.storedExpr(nil, text) }
 	for _, t := range env.Params {
 		b.Params = append(b.Params, env.Path.Current(t))
@@ -166,6 +171,23 @@ func (b *binder) use(table *catalog.Table, mode engine.LockMode) {
 		}
 	}
 	b.statement.Uses = append(b.statement.Uses, plan.Use{Table: table, Mode: mode})
+}
+
+// require notes, as the statement's refusal, a privilege on an object or a column of it that some rights lack.
+// It does not fail, since a statement may be prepared, or stored as a view, by a role that could not run it.
+func (b *binder) require(rights *catalog.Rights, privilege catalog.Privileges, object catalog.Object, column catalog.ColumnID) {
+	if !rights.Superuser && b.statement.Refusal == nil && !access.Allows(*rights, privilege, object, column) {
+		b.statement.Refusal = access.Denied(object)
+	}
+}
+
+// read requires the privilege to read some columns.
+func (b *binder) read(columns ...column) {
+	for _, c := range columns {
+		if c.reader != nil && !c.reader.Superuser {
+			b.require(c.reader, catalog.MaySelect, b.env.Path.Object(c.table), c.id)
+		}
+	}
 }
 
 // newColumn returns a reference to a new column that holds values like model's.

@@ -17,6 +17,7 @@ func (b *binder) columnRef(s *scope, ref *pg.ColumnRef) column {
 		return column{name: symbolOf(ref.Fields), expr: e}
 	}
 	c := b.findColumn(s, ref)
+	b.read(c)
 	if b.env.Trace != nil && !isStar(ref.Fields) && c.expr.Op == plan.Column {
 		b.traceColumn(s, ref, c)
 	}
@@ -66,12 +67,15 @@ func (b *binder) splitName(names []string, location int32) (schema, name string)
 	case 1:
 		return "", names[0]
 	case 2:
+		if err := b.env.Path.CheckUsage(names[0]); err != nil {
+			fail(pgerr.From(err).At(location))
+		}
 		return names[0], names[1]
 	case 3:
 		if database := b.env.Path.Database(names[0]); database == nil || database.ID != b.env.Path.DatabaseID {
 			fail(pgerr.New(pgerr.FeatureNotSupported, "cross-database references are not implemented: %s", strings.Join(names, ".")).At(location))
 		}
-		return names[1], names[2]
+		return b.splitName(names[1:], location)
 	}
 	fail(pgerr.New(pgerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(names, ".")).At(location))
 	return "", ""
@@ -96,6 +100,7 @@ func (b *binder) wholeRow(src *source) column {
 	if src.scalar != nil {
 		return column{name: src.name, expr: src.scalar}
 	}
+	b.read(src.columns...)
 	row := makeRow(src.columns)
 	if src.row != nil {
 		row = plan.New(plan.MakeRow, b.env.Path.Type(uint32(src.row.Table.ID)), row.Args...)

@@ -83,6 +83,7 @@ func (b *binder) userCall(n *pg.FuncCall, call *plan.Expr) {
 		fail(pgerr.New(pgerr.FeatureNotSupported, "trigger functions can only be called as triggers").At(n.Location))
 	}
 	b.env.Trace.Name(&n.Funcname, fn.Defined.ID)
+	b.require(b.userRights, catalog.MayExecute, fn.Defined, 0)
 	if last := len(fn.Args) - 1; fn.Variadic && !n.FuncVariadic {
 		rest := slices.Clone(call.Args[last:])
 		call.Args = append(call.Args[:last], plan.New(plan.MakeArray, arrayOver(rest[0].Type), rest...))
@@ -148,6 +149,9 @@ func (b *binder) inlinable(call *plan.Expr) *pg.SelectStmt {
 		return nil
 	}
 	f := call.Func.Defined
+	if f.SecurityDefiner || !b.userRights.May(catalog.MayExecute, f) {
+		return nil
+	}
 	if f.Language != catalog.SQL || len(f.Settings) > 0 || call.Type == types.Void.Type || b.inlined >= maxInlined || slices.Contains(b.expanding, f.ID) ||
 		slices.ContainsFunc(call.Args, func(arg *plan.Expr) bool { return !arg.IsSmall() || arg.IsVolatile() }) {
 		return nil
@@ -168,7 +172,7 @@ func (b *binder) inline(call *plan.Expr, query *pg.SelectStmt) (plan.Node, *plan
 	defer b.expand(call.Func.Defined.ID)()
 	defer withoutPosition()
 	b.inlined++
-	b.env.Path.Names, b.env.Variables, b.env.arguments = b.searchPath, ArgumentsOf(call.Func.Defined), call.Args
+	b.env.Path, b.env.Variables, b.env.arguments = b.user, ArgumentsOf(call.Func.Defined), call.Args
 	r := b.query(&scope{}, query)
 	return r.node, b.result(r, call.Type, call.Fields)
 }

@@ -28,7 +28,7 @@ func newInsertion(target writable, columns []*pg.Node, override pg.OverridingKin
 		if target := node.GetResTarget(); target != nil {
 			name, location = target.Name, target.Location
 		}
-		position := target.position(name, location)
+		position := target.position(name, location, catalog.MayInsert)
 		steps := node.GetResTarget().GetIndirection()
 		if i := slices.Index(in.positions, position); i >= 0 && (len(steps) == 0 || in.parts[i] == nil) {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name).At(location))
@@ -45,7 +45,7 @@ func newInsertion(target writable, columns []*pg.Node, override pg.OverridingKin
 func (in *insertion) fill(values int) {
 	columns := in.target.table.Columns
 	for !in.listed && len(in.positions) < min(values, len(columns)) {
-		in.positions = append(in.positions, in.target.position(columns[len(in.positions)].Name, -1))
+		in.positions = append(in.positions, in.target.position(columns[len(in.positions)].Name, -1, catalog.MayInsert))
 	}
 }
 
@@ -76,6 +76,7 @@ func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
 
 // insertAction returns the action that inserts the given values, with defaults for the other columns.
 func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
+	in.target.require(catalog.MayInsert, -1)
 	values := make([]*plan.Expr, len(in.table.Columns))
 	for i, e := range given {
 		if c := in.table.Columns[in.positions[i]]; in.parts[i] != nil {
@@ -169,7 +170,7 @@ func (b *binder) arbiters(s *scope, existing writable, n *pg.InferClause) (arbit
 		if element := item.GetIndexElem(); element.Expr != nil {
 			keys = append(keys, b.expr(s, element.Expr))
 		} else {
-			keys = append(keys, src.row.Ref(existing.position(element.Name, n.Location)))
+			keys = append(keys, src.row.Ref(existing.position(element.Name, n.Location, catalog.MaySelect)))
 		}
 	}
 	where := b.condition(s, n.GetWhereClause(), "WHERE").Conjuncts()

@@ -28,6 +28,7 @@ func (b *binder) join(s *scope, n *pg.JoinExpr) fromItem {
 			fail(pgerr.New(pgerr.DuplicateColumn, "column name \"%s\" appears more than once in USING clause", name))
 		}
 		l, r := takeColumn(&leftColumns, name, "left"), takeColumn(&rightColumns, name, "right")
+		b.read(l, r)
 		b.tracePin(l)
 		b.tracePin(r)
 		merged = append(merged, b.mergedColumn(n.Jointype, l, r))

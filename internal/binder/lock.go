@@ -51,6 +51,7 @@ func (b *binder) lock(s *scope, input plan.Node, n *pg.SelectStmt, from fromItem
 			}
 			for _, row := range src.locks {
 				b.use(row.Table, engine.RowShare)
+				b.lockers[row.First]()
 				node.Rows = append(node.Rows, plan.RowLock{TableRow: row, Mode: rowLockModes[clause.Strength], Wait: waitPolicies[clause.WaitPolicy]})
 			}
 		}

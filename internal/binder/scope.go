@@ -16,9 +16,10 @@ type column struct {
 	name string
 	expr *plan.Expr
 	// table and id say which column of a table it is, if it is one unchanged.
-	table catalog.ID
-	id    catalog.ColumnID
-	node  *pg.Node // the item of a select list that it was bound from
+	table  catalog.ID
+	id     catalog.ColumnID
+	reader *catalog.Rights // whose privilege it takes to read it
+	node   *pg.Node        // the item of a select list that it was bound from
 }
 
 // A relation is a bound query: its rows, and the columns that it returns.
@@ -42,8 +43,9 @@ func (r relation) query() *plan.Query { return &plan.Query{Root: r.node, Outputs
 type source struct {
 	schema, name string // no name for a join without an alias
 	columns      []column
-	row          *plan.TableRow // set for a table
-	virtualOID   uint32         // set for a virtual table
+	row          *plan.TableRow  // set for a table
+	reader       *catalog.Rights // whose privileges on that table count
+	virtualOID   uint32          // set for a virtual table
 	primaryKey   []catalog.Key
 	// qualifiedOnly hides the columns from bare names: a join stands for them.
 	qualifiedOnly bool
@@ -132,7 +134,9 @@ func (src *source) column(name string, location int32) *column {
 		return &column{name: name, expr: plan.NewConst(types.OID.Type, types.OID.Make(src.virtualOID))}
 	}
 	if found == nil && src.row != nil {
-		return systemColumn(*src.row, name)
+		if found = systemColumn(*src.row, name); found != nil {
+			found.table, found.reader = src.row.Table.ID, src.reader
+		}
 	}
 	return found
 }

@@ -77,13 +77,18 @@ func (b *binder) expand(id catalog.ID) (leave func()) {
 	if len(expanding) > maxNesting {
 		fail(pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded"))
 	}
-	b.env, b.expanding = Env{Path: env.Path, Format: env.Format}, append(b.expanding, id)
-	b.env.Path.Names = nil
+	b.env, b.expanding = Env{Path: env.Path, Format: env.Format, rights: b.userRights}, append(b.expanding, id)
+	b.env.Path.Names, b.env.Path.Trusted = nil, true
+	if view := b.env.Path.Table(id); view != nil && !view.SecurityInvoker {
+		b.env.rights = new(b.env.Path.RightsOf(b.env.Path.OwnerOf(view)))
+	}
 	return func() { b.env, b.expanding = env, expanding }
 }
 
 // storedExpr binds an expression that the catalog holds as text. It may read the columns of src, if there is one.
+// That takes no privilege, and a function that it calls is checked when it runs.
 func (b *binder) storedExpr(src *source, text string) *plan.Expr {
+	defer func(before *pgerr.Error) { b.statement.Refusal = before }(b.statement.Refusal)
 	defer b.expand(0)()
 	defer withoutPosition()
 	s := newBlock(nil)
@@ -100,8 +105,16 @@ func (b *binder) defaultOf(c catalog.Column) *plan.Expr {
 	if c.Default == "" || c.Generated == catalog.Stored {
 		return must(b.Coerce(ofType(c.DataType()), c.DataType(), types.NoModifier, builtin.Assignment))
 	}
-	return b.assign(b.storedExpr(nil, c.Default), c)
+	e := b.storedExpr(nil, c.Default)
+	if c.Generated != "" {
+		e.Func = nextIdentity
+	}
+	return b.assign(e, c)
 }
+
+// nextIdentity takes the place of nextval in the default of an identity column.
+var nextIdentity = &builtin.Func{Name: "nextval", Volatility: builtin.Volatile, Impl: builtin.Strict1(types.RegClass, types.Int8,
+	func(c *builtin.Call, id uint32) (int64, error) { return c.Session.NextIdentity(catalog.ID(id)) })}
 
 // traced notes which columns of a table or view those of src are.
 func (b *binder) traced(src *source) *source {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -22,6 +23,7 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 	if c := s.cte(n); c != nil {
 		node, src = b.cteScan(c, alias, n.Location)
 	} else if virtual := pgcatalog.Find(b.env.Path, n.Schemaname, n.Relname); virtual != nil {
+		b.require(b.env.rights, catalog.MaySelect, virtual.Described(), 0)
 		node, src = b.virtualScan(virtual, alias)
 	} else {
 		node, src = b.storedRelation(n, alias)
@@ -33,9 +35,12 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 func (b *binder) storedRelation(n *pg.RangeVar, alias string) (node plan.Node, src *source) {
 	if sequence, ok := b.env.Path.Find(n.Schemaname, n.Relname).(*catalog.Sequence); ok {
 		b.env.Trace.Relation(n, sequence.ID)
+		b.require(b.env.rights, catalog.MaySelect, sequence, 0)
 		return b.sequenceScan(sequence, alias)
 	}
-	switch table := b.table(n, engine.AccessShare); {
+	table := b.table(n, engine.AccessShare)
+	b.require(b.env.rights, catalog.MaySelect, table, access.AnyColumn)
+	switch {
 	case table.Unpopulated && !b.describes:
 		fail(pgerr.New(pgerr.ObjectNotInPrerequisiteState, "materialized view \"%s\" has not been populated", table.Name).
 			WithHint("Use the REFRESH MATERIALIZED VIEW command."))
@@ -45,7 +50,20 @@ func (b *binder) storedRelation(n *pg.RangeVar, alias string) (node plan.Node, s
 		src = b.tableSource(table, alias)
 		node = b.scan(src)
 	}
+	b.guardLocks(src, table)
 	return node, b.traced(src)
+}
+
+// guardLocks makes FOR UPDATE of the rows of a table or view take the privilege to update it.
+func (b *binder) guardLocks(src *source, table *catalog.Table) {
+	for _, row := range src.locks {
+		rights, inner := b.env.rights, b.lockers[row.First]
+		b.lockers[row.First] = func() {
+			if b.require(rights, catalog.MayUpdate, table, access.AnyColumn); inner != nil {
+				inner()
+			}
+		}
+	}
 }
 
 // table looks up a table or view, which the statement will lock in mode.
@@ -69,7 +87,7 @@ func (b *binder) table(n *pg.RangeVar, mode engine.LockMode) *catalog.Table {
 // tableSource makes the columns for one row of a table.
 func (b *binder) tableSource(table *catalog.Table, alias string) *source {
 	row := plan.TableRow{Table: table}
-	src := &source{name: alias, row: &row}
+	src := &source{name: alias, row: &row, reader: b.env.rights}
 	if schema := b.env.Path.Object(table.Parent); schema != nil && alias == table.Name {
 		src.schema = schema.Head().Name
 	}
@@ -78,7 +96,7 @@ func (b *binder) tableSource(table *catalog.Table, alias string) *source {
 	}
 	row.First = b.statement.NewCol(plan.ColumnInfo{Qualifier: alias, Name: "ctid", Type: types.TID.Type}) - plan.Col(len(table.Columns))
 	for i, c := range table.Columns {
-		src.columns = append(src.columns, column{name: c.Name, expr: row.Ref(i), table: table.ID, id: c.ID})
+		src.columns = append(src.columns, column{name: c.Name, expr: row.Ref(i), table: table.ID, id: c.ID, reader: src.reader})
 	}
 	for index := range b.env.Path.Indexes(table.ID) {
 		if index.Constraint == catalog.PrimaryKey {

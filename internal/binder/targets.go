@@ -38,6 +38,7 @@ func (b *binder) expandItem(s *scope, node *pg.Node) []column {
 		if isStar(ref.Fields) {
 			columns = slices.Clone(b.expandStar(s, ref))
 			b.traceUse(columns...)
+			b.read(columns...)
 		} else {
 			columns = []column{b.columnRef(s, ref)}
 		}

@@ -28,9 +28,9 @@ func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, whe
 		write.Input = &plan.Join{Left: write.Input, Right: from.node}
 	}
 	c := change{write, old, s.seeing(joinSources([]*source{old.source}, from.sources)...), s.seeing(joinSources([]*source{written.source}, from.sources)...)}
-	write.Input = filtered(write.Input, both(old.shown(), b.condition(c.before.plain("WHERE"), where, "WHERE")))
+	write.Input = filtered(write.Input, old.narrowed(b.condition(c.before.plain("WHERE"), where, "WHERE")))
 	// It is bound again because the planner may take the first one apart.
-	write.Recheck = both(old.shown(), b.condition(c.before.plain("WHERE"), where, "WHERE"))
+	write.Recheck = old.narrowed(b.condition(c.before.plain("WHERE"), where, "WHERE"))
 	return c
 }
 
@@ -43,6 +43,7 @@ func (b *binder) update(outer *scope, n *pg.UpdateStmt) relation {
 
 func (b *binder) delete(outer *scope, n *pg.DeleteStmt) relation {
 	c := b.change(outer, n.Relation, n.UsingClause, n.WhereClause)
+	c.old.require(catalog.MayDelete, -1)
 	c.write.Matched = []plan.Action{{Kind: plan.DoDelete}}
 	return b.returning(c.end, c.write, n.ReturningList)
 }
@@ -54,7 +55,7 @@ func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) pl
 	values := make([]*plan.Expr, len(table.Columns))
 	for _, node := range assignments {
 		target := node.GetResTarget()
-		position := old.position(target.Name, target.Location)
+		position := old.position(target.Name, target.Location, catalog.MayUpdate)
 		c := table.Columns[position]
 		var e *plan.Expr
 		if multiple := target.Val.GetMultiAssignRef(); multiple != nil {
@@ -108,6 +109,7 @@ func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
 	if written.table.IsView() {
 		fail(pgerr.Unsupported("MERGE into the view \"%s\"", written.table.Name))
 	}
+	old.require(catalog.TableClass.All(), -1) // some privilege, even to do nothing
 	from := b.fromItem(s, n.SourceRelation)
 	matched := s.seeing(joinSources([]*source{old.source}, from.sources)...)
 	on := func() *plan.Expr { return b.condition(matched.plain("JOIN conditions"), n.JoinCondition, "JOIN/ON") }
@@ -128,6 +130,7 @@ func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
 		case pg.CmdType_CMD_UPDATE:
 			action = b.updateAction(visible, old, when.TargetList)
 		case pg.CmdType_CMD_DELETE:
+			old.require(catalog.MayDelete, -1)
 			action.Kind = plan.DoDelete
 		case pg.CmdType_CMD_INSERT:
 			in := newInsertion(written, when.TargetList, when.Override)

@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -24,20 +25,23 @@ func (b *binder) enterView(view *catalog.Table) (query *pg.SelectStmt, leave fun
 }
 
 // viewColumns gives the outputs of a view's query the view's own names.
-func viewColumns(view *catalog.Table, outputs []column) []column {
+func viewColumns(view *catalog.Table, outputs []column, reader *catalog.Rights) []column {
 	columns := make([]column, len(view.Columns))
 	for i, c := range view.Columns {
-		columns[i] = column{name: c.Name, expr: outputs[i].expr, table: view.ID, id: c.ID}
+		columns[i] = column{name: c.Name, expr: outputs[i].expr, table: view.ID, id: c.ID, reader: reader}
 	}
 	return columns
 }
 
 func (b *binder) view(view *catalog.Table, alias string) (plan.Node, *source) {
+	reader := b.env.rights
 	query, leave := b.enterView(view)
 	defer leave()
 	defer withoutPosition()
 	r := b.knownOutputs(b.query(&scope{}, query))
-	r.columns = viewColumns(view, r.columns)
+	if r.columns = viewColumns(view, r.columns, reader); view.SecurityBarrier {
+		r.node = &plan.Limit{Input: r.node} // the planner moves no condition beneath one
+	}
 	r = b.stored(alias, r)
 	return r.node, &source{schema: b.env.Path.SchemaOf(view).Name, columns: r.columns, locks: lockableRows(r.node)}
 }
@@ -50,13 +54,24 @@ type writable struct {
 	base  *source // the same row by the table's own names
 	// shown binds anew the condition under which the relation has the row.
 	shown func() *plan.Expr
+	// require asks for a privilege on the relation and on what lies beneath it, or on the column at a position in it if that is not -1.
+	require   func(privilege catalog.Privileges, position int)
+	isBarrier bool // the relation, or a view beneath it, is a security barrier
 }
 
 // writable makes the columns for one row of a table, or of the table beneath a view.
 func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable {
+	rights := b.env.rights
+	require := func(privilege catalog.Privileges, position int) {
+		column := access.AnyColumn
+		if position >= 0 {
+			column = table.Columns[position].ID
+		}
+		b.require(rights, privilege, table, column)
+	}
 	if !table.IsView() {
 		src := b.own(s, b.tableSource(table, alias))
-		return writable{src, table, src, func() *plan.Expr { return plan.NewAnd() }}
+		return writable{source: src, table: table, base: src, shown: func() *plan.Expr { return plan.NewAnd() }, require: require}
 	}
 	query, leave := b.enterView(table)
 	defer leave()
@@ -85,17 +100,34 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 		fail(pgerr.Unsupported("writing through a view with a subquery in its select list"))
 	}
 	b.own(s, inner.base)
-	return writable{&source{name: alias, columns: viewColumns(table, outputs)}, table, inner.base, func() *plan.Expr {
+	w := writable{source: &source{name: alias, columns: viewColumns(table, outputs, rights)}, table: table, base: inner.base, isBarrier: table.SecurityBarrier || inner.isBarrier}
+	w.shown = func() *plan.Expr {
 		defer b.expand(table.ID)()
-		return both(inner.shown(), b.condition(within.plain("WHERE"), query.WhereClause, "WHERE"))
-	}}
+		return inner.narrowed(b.condition(within.plain("WHERE"), query.WhereClause, "WHERE"))
+	}
+	w.require = func(privilege catalog.Privileges, position int) {
+		require(privilege, position)
+		inner.require(privilege, slices.IndexFunc(inner.columns, func(c column) bool {
+			return position >= 0 && c.expr.Op == plan.Column && c.expr.Col == outputs[position].expr.Col
+		}))
+	}
+	return w
+}
+
+// narrowed returns the condition that the relation has the row and the row passes where, which may be nil.
+// Behind a security barrier, where is not computed for any other row.
+func (w writable) narrowed(where *plan.Expr) *plan.Expr {
+	if w.isBarrier && where != nil {
+		where = plan.New(plan.Case, where.Type, w.shown(), where, plan.NewBool(false))
+	}
+	return both(w.shown(), where)
 }
 
 // both returns the conjunction of two conditions, either of which may be nil.
 func both(a, b *plan.Expr) *plan.Expr { return plan.NewAnd(append(a.Conjuncts(), b.Conjuncts()...)...) }
 
-// position returns the place in the table of the column that a statement names.
-func (w writable) position(name string, location int32) int {
+// position returns the place in the table of the column that a statement names, and needs a privilege on.
+func (w writable) position(name string, location int32, privilege catalog.Privileges) int {
 	i := w.table.Find(name)
 	if i < 0 {
 		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" of relation \"%s\" does not exist", name, w.table.Name).At(location))
@@ -105,6 +137,7 @@ func (w writable) position(name string, location int32) int {
 		fail(pgerr.New(pgerr.FeatureNotSupported, "cannot change column \"%s\" of view \"%s\"", name, w.table.Name).
 			WithDetail("View columns that are not columns of their base relation are not updatable."))
 	}
+	w.require(privilege, i)
 	return int(e.Col - row.First)
 }
 

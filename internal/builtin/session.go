@@ -17,6 +17,7 @@ type Session interface {
 	// Path returns the schema as the transaction sees it.
 	Path() catalog.Path
 	Notice(notice *pgerr.Error)
+	Warn(warning *pgerr.Error)
 
 	// Setting returns a setting's value, as SHOW does.
 	Setting(name string) (string, error)
@@ -24,6 +25,8 @@ type Session interface {
 	SetSetting(name string, value *string, local bool) error
 
 	NextValue(sequence catalog.ID) (int64, error)
+	// NextIdentity is NextValue for an identity column, which takes no privilege on its sequence.
+	NextIdentity(sequence catalog.ID) (int64, error)
 	SetValue(sequence catalog.ID, value int64, called bool) error
 	// CurrentValue returns what a sequence last gave this session. ID 0 means whichever was used last.
 	CurrentValue(sequence catalog.ID) (int64, error)

@@ -48,6 +48,9 @@ func passOf(node *pg.Node) int {
 	if n.Subtype == pg.AlterTableType_AT_ColumnDefault && n.Def == nil {
 		return 0
 	}
+	if n.Subtype == pg.AlterTableType_AT_ChangeOwner {
+		return 6 // the rest takes the old owner's rights
+	}
 	if n.Def.GetConstraint().GetContype() == pg.ConstrType_CONSTR_FOREIGN {
 		return 5 // after the key that it may refer to
 	}
@@ -71,6 +74,12 @@ func (c *Context) alterTable(n *pg.AlterTableStmt) error {
 	for _, node := range slices.SortedStableFunc(slices.Values(n.Cmds), func(a, b *pg.Node) int { return passOf(a) - passOf(b) }) {
 		cmd := node.GetAlterTableCmd()
 		switch alteration, ok := alterations[cmd.Subtype]; {
+		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
+			err = c.changeOwner(object, cmd.Newowner)
+		case kindOf(object) == "view" && (cmd.Subtype == pg.AlterTableType_AT_SetRelOptions || cmd.Subtype == pg.AlterTableType_AT_ResetRelOptions):
+			view := catalog.Copy(c.Txn.Catalog().Table(object.Head().ID))
+			err = setViewOptions(view, cmd.Def.GetList().GetItems(), cmd.Subtype == pg.AlterTableType_AT_SetRelOptions)
+			c.Txn.Put(view)
 		case !ok:
 			err = c.alterNothing(object, cmd)
 		case kindOf(object) == "view" && cmd.Subtype == pg.AlterTableType_AT_ColumnDefault:
@@ -90,8 +99,6 @@ func (c *Context) alterTable(n *pg.AlterTableStmt) error {
 // alterNothing checks an action that is a storage hint, or asks for what is so already.
 func (c *Context) alterNothing(object catalog.Object, n *pg.AlterTableCmd) error {
 	switch n.Subtype {
-	case pg.AlterTableType_AT_ChangeOwner:
-		return c.checkOwner(n.Newowner)
 	case pg.AlterTableType_AT_SetRelOptions, pg.AlterTableType_AT_ResetRelOptions:
 		return checkStorageHints(n.Def.GetList().GetItems(), "", "")
 	case pg.AlterTableType_AT_SetTableSpace:

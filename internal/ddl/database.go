@@ -10,6 +10,8 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/ddl/roles"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/sql/parser"
 )
@@ -18,20 +20,23 @@ var cLocales = []string{"c", "posix", "c.utf-8", "c.utf8"}
 
 // databaseOptions lists, in lower case, the values of CREATE DATABASE's options that describe every database of cgsql.
 var databaseOptions = map[string][]string{
-	"template": {"template0", "template1"}, "encoding": {"utf8", "utf-8", "unicode"}, "owner": {"postgres"},
+	"template": {"template0", "template1"}, "encoding": {"utf8", "utf-8", "unicode"},
 	"locale": cLocales, "lc_collate": cLocales, "lc_ctype": cLocales, "locale_provider": {"libc"},
-	"tablespace": {"pg_default"}, "connection_limit": {"-1"}, "is_template": {"false"}, "allow_connections": {"true"},
+	"tablespace": {"pg_default"}, "is_template": {"false"}, "allow_connections": {"true"},
 }
 
 func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
-	if err := c.Alone("CREATE DATABASE"); err != nil {
+	if err := cmp.Or(c.Alone("CREATE DATABASE"), c.mayCreateDatabases("create")); err != nil {
 		return err
 	}
-	for _, node := range n.Options {
-		option := node.GetDefElem()
-		if value := parser.OptionText(option); option.Arg != nil && !slices.Contains(databaseOptions[option.Defname], strings.ToLower(value)) {
-			return pgerr.Unsupported("CREATE DATABASE with %s %s", strings.ToUpper(option.Defname), value).At(option.Location)
-		}
+	database := &catalog.Database{Header: catalog.Header{ID: c.Txn.NewID(), Name: n.Dbname}}
+	owner, err := applyDatabaseOptions(database, n.Options)
+	if err != nil {
+		return err
+	}
+	role, err := c.newOwner(owner)
+	if err != nil {
+		return err
 	}
 	if err := c.Txn.LockName(c.Context, 0, n.Dbname); err != nil {
 		return err
@@ -39,11 +44,60 @@ func (c *Context) createDatabase(n *pg.CreatedbStmt) error {
 	if c.Txn.Catalog().Database(n.Dbname) != nil {
 		return pgerr.New(pgerr.DuplicateDatabase, "database \"%s\" already exists", n.Dbname)
 	}
-	database := &catalog.Database{Header: catalog.Header{ID: c.Txn.NewID(), Name: n.Dbname}}
+	database.Owner = role.ID
 	c.Txn.Put(database)
-	c.Txn.Put(&catalog.Schema{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database.ID, Name: "public"}})
+	c.Txn.Put(catalog.PublicSchema(c.Txn.NewID(), database.ID))
 	c.Txn.Put(catalog.PLpgSQLExtension(c.Txn.NewID(), database.ID))
 	return nil
+}
+
+// applyDatabaseOptions gives a database its options, and returns the owner if they name one.
+func applyDatabaseOptions(database *catalog.Database, options []*pg.Node) (owner *pg.RoleSpec, err error) {
+	for i := 0; i < len(options) && err == nil; i++ {
+		switch option, value := options[i].GetDefElem(), parser.OptionText(options[i].GetDefElem()); {
+		case option.Defname == "connection_limit":
+			database.MaxSessions, err = roles.ConnectionLimit(option)
+		case option.Arg == nil:
+		case option.Defname == "owner":
+			owner = roles.Named(value)
+		case !slices.Contains(databaseOptions[option.Defname], strings.ToLower(value)):
+			err = pgerr.Unsupported("a database with %s %s", strings.ToUpper(option.Defname), value).At(option.Location)
+		}
+	}
+	return owner, err
+}
+
+// database returns the current one.
+func (c *Context) database() catalog.Object { return c.Txn.Catalog().Object(c.path().DatabaseID) }
+
+// editDatabase stores a changed copy of a database.
+func (c *Context) editDatabase(name string, edit func(*catalog.Database) error) error {
+	object, err := c.resolve("database", pg.MakeStrNode(name), engine.ShareUpdateExclusive, false)
+	if err != nil {
+		return err
+	}
+	database := catalog.Copy(object.(*catalog.Database))
+	if err = edit(database); err == nil {
+		c.Txn.Put(database)
+	}
+	return err
+}
+
+func (c *Context) alterDatabase(n *pg.AlterDatabaseStmt) error {
+	return c.editDatabase(n.Dbname, func(database *catalog.Database) error {
+		owner, err := applyDatabaseOptions(database, n.Options)
+		if owner != nil {
+			return pgerr.New(pgerr.SyntaxError, "option \"owner\" not recognized")
+		}
+		return err
+	})
+}
+
+func (c *Context) alterDatabaseSettings(n *pg.AlterDatabaseSetStmt) error {
+	return c.editDatabase(n.Dbname, func(database *catalog.Database) (err error) {
+		database.Settings, err = c.roles().ChangeSettings(database.Settings, 0, n.Setstmt)
+		return err
+	})
 }
 
 func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
@@ -57,6 +111,8 @@ func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
 	switch {
 	case database == nil:
 		return c.skipOr(n.MissingOk, pgerr.New(pgerr.InvalidCatalogName, "database \"%s\" does not exist", n.Dbname))
+	case c.owns(database) != nil:
+		return c.owns(database)
 	case database.ID == c.path().DatabaseID:
 		return pgerr.New(pgerr.ObjectInUse, "cannot drop the currently open database")
 	}
@@ -87,20 +143,24 @@ func (c *Context) awaitDeparture(database *catalog.Database, force bool) error {
 }
 
 func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
-	if n.Schemaname == "" || len(n.SchemaElts) > 0 {
-		return pgerr.Unsupported("CREATE SCHEMA without a name or with elements")
+	if len(n.SchemaElts) > 0 {
+		return pgerr.Unsupported("CREATE SCHEMA with elements")
 	}
-	if err := cmp.Or(c.checkOwner(n.Authrole), checkSchemaName(n.Schemaname)); err != nil {
+	owner, err := c.newOwner(n.Authrole)
+	if err != nil {
 		return err
 	}
-	database := c.path().DatabaseID
-	if err := c.Txn.LockName(c.Context, database, n.Schemaname); err != nil {
+	database, name := c.path().DatabaseID, cmp.Or(n.Schemaname, owner.Name)
+	if err := cmp.Or(c.mayCreateIn(c.database()), checkSchemaName(name)); err != nil {
 		return err
 	}
-	if c.Txn.Catalog().Schema(database, n.Schemaname) != nil {
-		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateSchema, "schema \"%s\" already exists", n.Schemaname))
+	if err := c.Txn.LockName(c.Context, database, name); err != nil {
+		return err
 	}
-	c.Txn.Put(&catalog.Schema{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Schemaname}})
+	if c.Txn.Catalog().Schema(database, name) != nil {
+		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateSchema, "schema \"%s\" already exists", name))
+	}
+	c.Txn.Put(&catalog.Schema{Header: c.owned(catalog.SchemaClass, catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: name}, owner.ID)})
 	return nil
 }
 
@@ -132,6 +192,10 @@ func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
 	if c.Txn.Catalog().Extension(database, n.Extname) != nil {
 		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateObject, "extension \"%s\" already exists", n.Extname))
 	}
-	c.Txn.Put(&catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname}, Version: version})
+	owner, err := c.newOwner(nil)
+	if err = cmp.Or(err, c.mayCreateIn(c.database())); err != nil {
+		return err
+	}
+	c.Txn.Put(&catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname, Owner: owner.ID}, Version: version})
 	return nil
 }

@@ -35,6 +35,8 @@ type Context struct {
 
 	Host       routine.Host
 	Subscriber Subscriber
+	// ActAs runs body with the privileges of an object's owner.
+	ActAs func(object catalog.Object, body func() error) error
 	// Params and Variables are for the query of CREATE TABLE AS.
 	Params    routine.Params
 	Variables binder.Variables
@@ -132,7 +134,7 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 	case *pg.Node_DropSubscriptionStmt:
 		return command("DROP SUBSCRIPTION", c.dropSubscription, n.DropSubscriptionStmt)
 	}
-	return "", nil
+	return c.dispatchAccess(node)
 }
 
 func command[N any](tag string, run func(N) error, node N) (string, func() (string, error)) {

@@ -65,6 +65,9 @@ func tiesOf(schema *catalog.Snapshot, object catalog.Object) (ties []tie) {
 		need(self, o.Parent, catalog.Ref{Object: o.Parent})
 		need(self, 0, slices.Concat(refsTo(o.Parent, o.Columns), o.Uses, []catalog.Ref{{Object: o.Function}})...)
 		return ties
+	case *catalog.DefaultPrivileges:
+		need(self, o.Parent, catalog.Ref{Object: o.Parent})
+		return ties
 	case *catalog.Function:
 		need(self, 0, append([]catalog.Ref{definerOf(schema, o, o.Result)}, o.Uses...)...)
 		for _, p := range o.Params {

@@ -18,7 +18,7 @@ func (c *Context) dropObjects(n *pg.DropStmt) error {
 	}
 	var doomed []part
 	for _, node := range n.Objects {
-		object, err := c.resolve(kindNamed(n.RemoveType), node, engine.AccessExclusive, n.MissingOk)
+		object, err := c.resolveFor(kindNamed(n.RemoveType), node, engine.AccessExclusive, n.MissingOk, c.mayDrop)
 		if err != nil {
 			return err
 		}

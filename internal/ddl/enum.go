@@ -18,7 +18,7 @@ func (c *Context) createEnum(n *pg.CreateEnumStmt) error {
 	if err != nil {
 		return err
 	}
-	enum := &catalog.Enum{Header: catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}}
+	enum := &catalog.Enum{Header: c.owned(catalog.TypeClass, catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}, c.path().User)}
 	if err := c.claimFor(enum); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -27,7 +28,7 @@ func deferralOf(k *pg.Constraint) catalog.Deferral {
 
 // addForeignKey makes a foreign key, and checks the table's rows if it may have any.
 func (c *Context) addForeignKey(table *catalog.Table, k constraint, hasRows bool) error {
-	target, err := c.lockTable(k.Pktable, engine.ShareRowExclusive)
+	target, err := c.lockTable(k.Pktable, engine.ShareRowExclusive, c.hasOnColumns(catalog.MayReference, access.AnyColumn))
 	if err != nil {
 		return err
 	}
@@ -45,7 +46,7 @@ func (c *Context) addForeignKey(table *catalog.Table, k constraint, hasRows bool
 	if err := c.setKeyColumns(key, table, target, k); err != nil {
 		return err
 	}
-	if err := c.checkKeyTypes(key); err != nil {
+	if err := cmp.Or(c.hasOnColumns(catalog.MayReference, key.TargetColumns...)(target), c.checkKeyTypes(key)); err != nil {
 		return err
 	}
 	if c.Txn.Put(key); hasRows && !key.NotValid {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -40,7 +41,8 @@ func (c *Context) createFunction(n *pg.CreateFunctionStmt) error {
 	if err != nil {
 		return err
 	}
-	f := &catalog.Function{Header: catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}, Volatility: catalog.Volatile}
+	header := c.owned(catalog.FunctionClass, catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}, c.path().User)
+	f := &catalog.Function{Header: header, Volatility: catalog.Volatile}
 	for _, step := range []func(*catalog.Function, *pg.CreateFunctionStmt) error{c.readParams, c.readResult, c.readBody, c.claimSignature} {
 		if err := step(f, n); err != nil {
 			return err
@@ -68,7 +70,7 @@ func (c *Context) readParams(f *catalog.Function, n *pg.CreateFunctionStmt) erro
 	var last catalog.Param // of the inputs
 	for _, node := range n.Parameters {
 		def := node.GetFunctionParameter()
-		t, _, err := binder.ResolveType(c.Binder(), def.ArgType)
+		t, _, err := c.usableType(def.ArgType)
 		if err != nil {
 			return err
 		}
@@ -114,7 +116,7 @@ func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err
 		implied = types.Record.Type
 	}
 	if t = implied; n.ReturnType != nil {
-		if t, _, err = binder.ResolveType(c.Binder(), n.ReturnType); err != nil {
+		if t, _, err = c.usableType(n.ReturnType); err != nil {
 			return err
 		}
 	}
@@ -149,6 +151,8 @@ func (c *Context) readBody(f *catalog.Function, n *pg.CreateFunctionStmt) (err e
 		return errDefinition("no function body specified")
 	case f.Language == "":
 		return errDefinition("no language specified")
+	case (f.Language == "c" || f.Language == "internal") && !c.path().Rights().Superuser:
+		return access.Refuse("permission denied for language %s", f.Language)
 	case f.Language == "c" || f.Language == "internal":
 		return pgerr.Unsupported("a function in the language %s", f.Language)
 	case f.Language != catalog.SQL && f.Language != catalog.PLpgSQL:
@@ -236,10 +240,11 @@ func (c *Context) claimSignature(f *catalog.Function, n *pg.CreateFunctionStmt) 
 		return pgerr.New(pgerr.DuplicateFunction, "function \"%s\" already exists with same argument types", f.Name)
 	}
 	old := sameSignature(c.Txn.Catalog().Overloads(f.Parent, f.Name), inputTypes(f))
-	if err := c.Txn.LockTable(c.Context, old.ID, engine.ShareUpdateExclusive, engine.Block); err != nil {
+	latest, err := c.lockByID(old.ID, engine.ShareUpdateExclusive, c.owns)
+	if err != nil {
 		return err
 	}
-	f.Header = old.Header
+	f.Header = *cmp.Or(latest, catalog.Object(old)).Head()
 	hint := "Use DROP FUNCTION " + signature(f.Name, inputTypes(f)) + " first."
 	sameOutput := func(p, q catalog.Param) bool { return p.Name == q.Name && p.TypeOID == q.TypeOID }
 	if f.Result.TypeOID != old.Result.TypeOID || f.Set != old.Set || f.Result.DataType() == types.Record.Type && !slices.EqualFunc(f.Outputs(), old.Outputs(), sameOutput) {
@@ -295,6 +300,9 @@ func sameSignature(overloads []*catalog.Function, inputs []*types.Type) *catalog
 
 func (c *Context) findFunction(n *pg.ObjectWithArgs) (catalog.Object, error) {
 	name := rangeOf(binder.Names(n.Objname))
+	if err := c.path().CheckUsage(name.Schemaname); err != nil {
+		return nil, err
+	}
 	overloads := c.path().FindFunctions(name.Schemaname, name.Relname)
 	if n.ArgsUnspecified {
 		switch len(overloads) {

@@ -23,7 +23,10 @@ func (c *Context) createIndex(n *pg.IndexStmt) error {
 	if err != nil {
 		return err
 	}
-	table, err := c.lockStored(n.Relation, mode)
+	table, err := c.lockStored(n.Relation, mode, c.owns)
+	if err == nil {
+		err = c.mayCreateIn(c.Txn.Catalog().SchemaOf(table))
+	}
 	if err != nil {
 		return err
 	}

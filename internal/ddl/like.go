@@ -25,7 +25,7 @@ const (
 
 // copyLike gives a new table the columns of another. It returns the indexes to copy, as their table has them.
 func (c *Context) copyLike(table *catalog.Table, n *pg.TableLikeClause) (indexes []*catalog.Index, _ error) {
-	model, err := c.LockTable(n.Relation, engine.AccessShare, engine.Block)
+	model, err := c.lockTableOrView(n.Relation, engine.AccessShare, engine.Block, c.has(catalog.MaySelect))
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 func (c *Context) truncate(n *pg.TruncateStmt) error {
 	var tables []catalog.ID
 	for _, name := range n.Relations {
-		table, err := c.lockTable(name.GetRangeVar(), engine.AccessExclusive)
+		table, err := c.lockTable(name.GetRangeVar(), engine.AccessExclusive, c.has(catalog.MayTruncate))
 		if err != nil {
 			return err
 		}
@@ -32,6 +32,9 @@ func (c *Context) truncate(n *pg.TruncateStmt) error {
 			if !cascades(n.Behavior) {
 				return pgerr.New(pgerr.FeatureNotSupported, "cannot truncate a table referenced in a foreign key constraint").
 					WithDetail("Table \"%s\" references \"%s\".", from, to).WithHint("Truncate table \"%s\" at the same time, or use TRUNCATE ... CASCADE.", from)
+			}
+			if err := c.has(catalog.MayTruncate)(schema.Table(key.Parent)); err != nil {
+				return err
 			}
 			c.notice("truncate cascades to table \"%s\"", from)
 			tables = append(tables, key.Parent)
@@ -61,6 +64,9 @@ func (c *Context) empty(table *catalog.Table) error {
 func (c *Context) restartSequences(table *catalog.Table) error {
 	for object := range c.Txn.Catalog().Relations(table.Parent) {
 		if s, ok := object.(*catalog.Sequence); ok && s.OwnerTable == table.ID {
+			if err := c.owns(s); err != nil {
+				return err
+			}
 			if err := c.restart(s, s.Start); err != nil {
 				return err
 			}
@@ -86,13 +92,13 @@ func (c *Context) reindex(n *pg.ReindexStmt) error {
 	}
 	switch n.Kind {
 	case pg.ReindexObjectType_REINDEX_OBJECT_TABLE:
-		table, err := c.lockStored(n.Relation, mode)
+		table, err := c.lockStored(n.Relation, mode, c.owns)
 		if err != nil {
 			return err
 		}
 		return c.rebuildAll(table)
 	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
-		if _, err := c.lockRelation(n.Relation, mode, engine.Block); err != nil {
+		if _, err := c.lockRelation(n.Relation, mode, engine.Block, c.owns); err != nil {
 			return err
 		}
 		object, err := c.path().Lookup(n.Relation.Schemaname, n.Relation.Relname)
@@ -122,7 +128,11 @@ func (c *Context) vacuum(n *pg.VacuumStmt) error {
 		names = c.allTables()
 	}
 	for _, name := range names {
-		table, err := c.LockTable(name, engine.ShareUpdateExclusive, engine.Block)
+		table, err := c.lockTableOrView(name, engine.ShareUpdateExclusive, engine.Block, c.mayMaintain)
+		if pgerr.Is(err, pgerr.InsufficientPrivilege) {
+			c.Session.Warn(pgerr.New(pgerr.Warning, "permission denied to maintain \"%s\", skipping it", name.Relname))
+			continue
+		}
 		if err != nil {
 			return err
 		}
@@ -133,6 +143,14 @@ func (c *Context) vacuum(n *pg.VacuumStmt) error {
 		}
 	}
 	return nil
+}
+
+// mayMaintain lets the owner of the database maintain its tables, too.
+func (c *Context) mayMaintain(table catalog.Object) error {
+	if c.owns(c.database()) == nil {
+		return nil
+	}
+	return c.owns(table)
 }
 
 func (c *Context) allTables() (names []*pg.RangeVar) {

@@ -11,41 +11,12 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
-// kindOf returns the word for an object in statements and messages.
-func kindOf(object catalog.Object) string {
-	switch o := object.(type) {
-	case *catalog.Table:
-		if o.IsView() {
-			return "view"
-		} else if o.IsMaterialized() {
-			return "materialized view"
-		}
-		return "table"
-	case *catalog.Index:
-		return "index"
-	case *catalog.Sequence:
-		return "sequence"
-	case *catalog.Schema:
-		return "schema"
-	case *catalog.Extension:
-		return "extension"
-	case *catalog.Enum:
-		return "type"
-	case *catalog.Function:
-		return "function"
-	case *catalog.Trigger:
-		return "trigger"
-	case *catalog.ForeignKey:
-		return "constraint"
-	case *catalog.Subscription:
-		return "subscription"
-	}
-	return "database"
-}
+var kindOf = access.KindOf
 
 func kindNamed(t pg.ObjectType) string {
 	switch t {
@@ -64,6 +35,8 @@ func (c *Context) describe(object catalog.Object) string {
 	switch o := object.(type) {
 	case *catalog.Table, *catalog.Index, *catalog.Sequence:
 		name = binder.RelationName(c.path(), o)
+	case *catalog.DefaultPrivileges:
+		name = "of role " + access.RoleName(c.Txn.Catalog(), o.Owner) + " in " + c.describePart(whole(o.Parent))
 	case *catalog.Function:
 		name = signature(name, inputTypes(o))
 	case *catalog.Trigger, *catalog.ForeignKey:
@@ -114,9 +87,14 @@ func rangeOf(names []string) *pg.RangeVar {
 	return &pg.RangeVar{Schemaname: names[len(names)-2], Relname: names[len(names)-1], Location: -1}
 }
 
-// resolve returns, locked, the object of a kind that a statement names. The
-// kind "relation" takes any. It returns nil if there is none and that is allowed.
+// resolve returns, locked, the object of a kind that a statement names, which the current role
+// must own. The kind "relation" takes any. It returns nil if there is none and that is allowed.
 func (c *Context) resolve(kind string, node *pg.Node, mode engine.LockMode, missingOK bool) (catalog.Object, error) {
+	return c.resolveFor(kind, node, mode, missingOK, c.owns)
+}
+
+// resolveFor is resolve for a statement that others than the owner may run.
+func (c *Context) resolveFor(kind string, node *pg.Node, mode engine.LockMode, missingOK bool, allowed permit) (catalog.Object, error) {
 	if missingCodes[kind] == "" {
 		return nil, pgerr.Unsupported("this statement for a %s", kind)
 	}
@@ -124,7 +102,7 @@ func (c *Context) resolve(kind string, node *pg.Node, mode engine.LockMode, miss
 	object, err := c.lock(func() (found catalog.Object) {
 		found, failure = c.find(kind, node)
 		return found
-	}, mode, engine.Block)
+	}, mode, engine.Block, allowed)
 	name := rangeOf(namesOf(node))
 	switch err = cmp.Or(err, failure); {
 	case err == nil && object == nil && kind != "trigger" && name.Schemaname != "" && c.path().Named(name.Schemaname) == nil:
@@ -162,6 +140,9 @@ func orNil[T interface {
 func (c *Context) find(kind string, node *pg.Node) (catalog.Object, error) {
 	path, names := c.path(), namesOf(node)
 	name := rangeOf(names)
+	if err := path.CheckUsage(name.Schemaname); err != nil && kind != "trigger" {
+		return nil, err
+	}
 	switch kind {
 	case "database":
 		return orNil(path.Database(name.Relname)), nil

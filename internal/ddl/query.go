@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
@@ -15,6 +14,8 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/routine"
+	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // columnsFrom gives a new table or view the columns of a query, the first of them under other names.
@@ -57,7 +58,7 @@ func (c *Context) createTableAs(n *pg.CreateTableAsStmt) (tag string, _ error) {
 	if err := checkStorageHints(n.Into.Options, n.Into.AccessMethod, n.Into.TableSpaceName); err != nil {
 		return "", err
 	}
-	header, err := c.newRelation(n.Into.Rel, n.IfNotExists)
+	header, err := c.newRelation(catalog.TableClass, n.Into.Rel, n.IfNotExists)
 	if header.ID == 0 {
 		return createAsTag(n), err
 	}
@@ -114,7 +115,7 @@ func (c *Context) refresh(n *pg.RefreshMatViewStmt) error {
 	if n.Concurrent {
 		mode = engine.Exclusive
 	}
-	view, err := c.LockTable(n.Relation, mode, engine.Block)
+	view, err := c.lockTableOrView(n.Relation, mode, engine.Block, c.owns)
 	switch {
 	case err != nil:
 		return err
@@ -136,7 +137,10 @@ func (c *Context) refresh(n *pg.RefreshMatViewStmt) error {
 func (c *Context) populate(view *catalog.Table) error {
 	query, err := parseQuery(view.Query)
 	if err == nil && !view.Unpopulated {
-		_, err = c.insertInto(view, query)
+		err = c.ActAs(view, func() error { // so that its functions never run with the rights of whoever refreshes it
+			_, err := c.insertInto(view, query)
+			return err
+		})
 	}
 	if err != nil {
 		return routine.Unplaced(err)
@@ -168,12 +172,13 @@ func (c *Context) selectInto(n *pg.SelectStmt) (tag string, _ error) {
 }
 
 func (c *Context) createView(n *pg.ViewStmt) error {
-	// With one role and no row-level security, the options about security change nothing.
-	if n.WithCheckOption > pg.ViewCheckOption_NO_CHECK_OPTION ||
-		slices.ContainsFunc(n.Options, func(option *pg.Node) bool { return !strings.HasPrefix(option.GetDefElem().Defname, "security_") }) {
+	if n.WithCheckOption > pg.ViewCheckOption_NO_CHECK_OPTION {
 		return pgerr.Unsupported("a view with CHECK OPTION")
 	}
 	view, name := &catalog.Table{}, clone(n.View)
+	if err := setViewOptions(view, n.Options, true); err != nil {
+		return err
+	}
 	readsTemp, err := c.defineView(view, n.Query, n.Aliases)
 	if err != nil {
 		return err
@@ -186,11 +191,14 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 	if err != nil {
 		return err
 	}
-	old, err := c.lock(func() catalog.Object { return c.Txn.Catalog().Relation(schema, name.Relname) }, engine.AccessExclusive, engine.Block)
+	var old catalog.Object
+	if n.Replace {
+		old, err = c.lock(func() catalog.Object { return c.Txn.Catalog().Relation(schema, name.Relname) }, engine.AccessExclusive, engine.Block, c.owns)
+	}
 	switch {
 	case err != nil:
-	case old == nil || !n.Replace:
-		view.Header, err = c.newRelation(name, false)
+	case old == nil:
+		view.Header, err = c.newRelation(catalog.TableClass, name, false)
 	case kindOf(old) != "view":
 		err = errWrongKind(name.Relname, "view")
 	default:
@@ -202,12 +210,32 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 	return c.put(view)
 }
 
-// checkReplacement lets a view gain columns, but not lose or change any.
+// setViewOptions applies the options of WITH or SET, or else resets them.
+func setViewOptions(view *catalog.Table, options []*pg.Node, set bool) error {
+	for _, node := range options {
+		option := node.GetDefElem()
+		field := map[string]*bool{"security_invoker": &view.SecurityInvoker, "security_barrier": &view.SecurityBarrier}[option.Defname]
+		on, err := types.Bool.Parse(nil, cmp.Or(parser.OptionText(option), "true"))
+		switch {
+		case option.Defname == "check_option":
+			return pgerr.Unsupported("a view with CHECK OPTION")
+		case field == nil:
+			return pgerr.New(pgerr.InvalidParameterValue, "unrecognized parameter \"%s\"", option.Defname)
+		case err != nil:
+			return pgerr.New(pgerr.InvalidParameterValue, "invalid value for boolean option \"%s\": %s", option.Defname, parser.OptionText(option))
+		}
+		*field = set && on.Bool()
+	}
+	return nil
+}
+
+// checkReplacement lets a view gain columns, but not lose or change any. They keep their grants.
 func checkReplacement(old, view *catalog.Table) error {
 	if len(view.Columns) < len(old.Columns) {
 		return pgerr.New(pgerr.InvalidTableDefinition, "cannot drop columns from view")
 	}
 	for i, was := range old.Columns {
+		view.Columns[i].ACL = was.ACL
 		switch now := view.Columns[i]; {
 		case now.Name != was.Name:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change name of view column \"%s\" to \"%s\"", was.Name, now.Name)

@@ -40,6 +40,8 @@ func renameTag(n *pg.RenameStmt) string {
 func (c *Context) rename(n *pg.RenameStmt) error {
 	kind, node := alteredKind(n.RenameType), subject(n.Relation, n.Object)
 	switch n.RenameType {
+	case pg.ObjectType_OBJECT_ROLE:
+		return c.roles().Rename(n)
 	case pg.ObjectType_OBJECT_COLUMN, pg.ObjectType_OBJECT_TABCONSTRAINT:
 		kind = "relation"
 	case pg.ObjectType_OBJECT_SCHEMA, pg.ObjectType_OBJECT_DATABASE:
@@ -94,11 +96,19 @@ func (c *Context) renameConstraint(table *catalog.Table, from, to string) error 
 
 // move gives an object another name, or another parent.
 func (c *Context) move(object catalog.Object, parent catalog.ID, name string) error {
+	if home := c.Txn.Catalog().Object(parent); catalog.ClassOf(home) == catalog.SchemaClass || catalog.ClassOf(home) == catalog.DatabaseClass {
+		if err := c.mayCreateIn(home); err != nil {
+			return err
+		}
+	}
 	moved := catalog.Copy(object)
 	moved.Head().Parent, moved.Head().Name = parent, name
 	if database, ok := object.(*catalog.Database); ok {
 		if database.ID == c.path().DatabaseID {
 			return pgerr.New(pgerr.FeatureNotSupported, "current database cannot be renamed")
+		}
+		if err := c.mayCreateDatabases("rename"); err != nil {
+			return err
 		}
 		if err := cmp.Or(c.Txn.LockName(c.Context, 0, database.Name), c.awaitDeparture(database, false)); err != nil {
 			return err
@@ -191,20 +201,10 @@ func (c *Context) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	return nil
 }
 
-// checkOwner accepts the one role there is, which owns everything already.
-func (c *Context) checkOwner(role *pg.RoleSpec) error {
-	if role.GetRoletype() == pg.RoleSpecType_ROLESPEC_CSTRING && role.Rolename != c.Session.Identity().User {
-		return pgerr.New(pgerr.UndefinedObject, "role \"%s\" does not exist", role.Rolename)
-	}
-	return nil
-}
-
-func (c *Context) setOwner(n *pg.AlterOwnerStmt) error {
-	_, err := c.resolve(alteredKind(n.ObjectType), subject(n.Relation, n.Object), engine.AccessShare, false)
-	return cmp.Or(err, c.checkOwner(n.Newowner))
-}
-
 func (c *Context) comment(n *pg.CommentStmt) error {
+	if n.Objtype == pg.ObjectType_OBJECT_ROLE {
+		return c.roles().Comment(n)
+	}
 	if n.Objtype != pg.ObjectType_OBJECT_COLUMN && n.Objtype != pg.ObjectType_OBJECT_TABCONSTRAINT {
 		object, err := c.resolve(kindNamed(n.Objtype), n.Object, engine.ShareUpdateExclusive, false)
 		if err == nil {
@@ -219,7 +219,7 @@ func (c *Context) comment(n *pg.CommentStmt) error {
 	if last == 0 {
 		return pgerr.New(pgerr.SyntaxError, "column name must be qualified")
 	}
-	table, err := c.LockTable(rangeOf(names[:last]), engine.ShareUpdateExclusive, engine.Block)
+	table, err := c.lockTableOrView(rangeOf(names[:last]), engine.ShareUpdateExclusive, engine.Block, c.owns)
 	if err != nil {
 		return err
 	}

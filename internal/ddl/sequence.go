@@ -17,7 +17,7 @@ import (
 )
 
 func (c *Context) createSequence(n *pg.CreateSeqStmt) error {
-	header, err := c.newRelation(n.Sequence, n.IfNotExists)
+	header, err := c.newRelation(catalog.SequenceClass, n.Sequence, n.IfNotExists)
 	if header.ID == 0 {
 		return err
 	}
@@ -45,6 +45,7 @@ func (c *Context) giveSequence(table *catalog.Table, column *catalog.Column, s c
 	if s.Header, err = c.claim(table.Parent, name, false); err != nil {
 		return err
 	}
+	s.Header = c.owned(catalog.SequenceClass, s.Header, c.Txn.Catalog().OwnerOf(table))
 	s.Storage, s.TypeOID, s.OwnerTable, s.OwnerColumn = 0, column.TypeOID, table.ID, column.ID
 	column.NotNull, column.Default = true, fmt.Sprintf("nextval('%d'::regclass)", s.ID)
 	return c.putSequence(&s, options)
@@ -136,10 +137,12 @@ func (c *Context) setSequenceOwner(s *catalog.Sequence, names []string) error {
 		}
 		return nil
 	}
-	table, err := c.LockTable(rangeOf(names[:last]), engine.AccessShare, engine.Block)
+	table, err := c.lockTableOrView(rangeOf(names[:last]), engine.AccessShare, engine.Block, anyone)
 	switch {
 	case err != nil:
 		return err
+	case c.Txn.Catalog().OwnerOf(table) != c.Txn.Catalog().OwnerOf(s):
+		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, "sequence must have same owner as table it is linked to")
 	case table.Parent != s.Parent:
 		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, "sequence must be in same schema as table it is linked to")
 	case table.Find(names[last]) < 0:

@@ -88,7 +88,7 @@ func traceNode(env binder.Env, node *pg.Node, sql storedSQL) (t traced, err erro
 // traceText binds a stored text in one version of the schema.
 func (c *Context) traceText(schema *catalog.Snapshot, sql storedSQL) (t traced, err error) {
 	env := c.Binder()
-	env.Path.Snapshot, env.Path.Names = schema, nil
+	env.Path.Snapshot, env.Path.Names, env.Path.Trusted = schema, nil, true
 	var node *pg.Node
 	if sql.isQuery {
 		node, err = parseQuery(*sql.text)

@@ -25,7 +25,7 @@ func (c *Context) createTable(n *pg.CreateStmt) error {
 	if err := checkStorageHints(n.Options, n.AccessMethod, n.Tablespacename); err != nil {
 		return err
 	}
-	header, err := c.newRelation(n.Relation, n.IfNotExists)
+	header, err := c.newRelation(catalog.TableClass, n.Relation, n.IfNotExists)
 	if header.ID == 0 {
 		return err
 	}
@@ -134,7 +134,19 @@ func (c *Context) columnType(def *pg.ColumnDef) (*types.Type, int32, error) {
 	if def.TypeName.Setof {
 		return nil, 0, pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" cannot be declared SETOF", def.Colname)
 	}
-	return binder.ResolveType(c.Binder(), def.TypeName)
+	return c.usableType(def.TypeName)
+}
+
+// usableType resolves the type of a new column or parameter, on which the role needs USAGE.
+func (c *Context) usableType(name *pg.TypeName) (*types.Type, int32, error) {
+	t, modifier, err := binder.ResolveType(c.Binder(), name)
+	if err != nil {
+		return nil, 0, err
+	}
+	if enum, ok := c.Txn.Catalog().Object(catalog.TypeOf(t, modifier).Definer()).(*catalog.Enum); ok {
+		err = c.has(catalog.MayUse)(enum)
+	}
+	return t, modifier, err
 }
 
 // addColumn adds a column, and returns its constraints, which may refer to columns yet to come.

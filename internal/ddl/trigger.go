@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -27,11 +28,14 @@ func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
 	if n.Isconstraint || len(n.TransitionRels) > 0 || n.Timing&firesInstead != 0 || n.Events&firesOnTruncate != 0 {
 		return pgerr.Unsupported("a constraint, INSTEAD OF or TRUNCATE trigger, or one with transition tables,")
 	}
-	table, err := c.lockTable(n.Relation, engine.ShareRowExclusive)
+	table, err := c.lockTable(n.Relation, engine.ShareRowExclusive, c.has(catalog.MayTrigger))
 	if err != nil {
 		return err
 	}
 	f, err := c.findFunction(&pg.ObjectWithArgs{Objname: n.Funcname})
+	if err == nil {
+		err = c.has(catalog.MayExecute)(f)
+	}
 	if err != nil {
 		return err
 	}
@@ -102,9 +106,20 @@ func switchTriggers(on bool) func(*Context, *catalog.Table, *pg.AlterTableCmd) e
 			}
 		}
 		if n.Subtype == pg.AlterTableType_AT_EnableTrigAll || n.Subtype == pg.AlterTableType_AT_DisableTrigAll {
-			table.IgnoresForeignKeys = !on
-			c.Txn.Put(table)
+			return c.switchForeignKeys(table, on)
 		}
 		return nil
 	}
+}
+
+// switchForeignKeys is for a superuser, since it lets a table break another's constraints.
+func (c *Context) switchForeignKeys(table *catalog.Table, on bool) error {
+	switch path := c.path(); {
+	case path.Rights().Superuser:
+		table.IgnoresForeignKeys = !on
+		c.Txn.Put(table)
+	case len(slices.Collect(path.ForeignKeys(table.ID)))+len(slices.Collect(path.Referrers(table.ID))) > 0:
+		return access.Refuse("permission denied: the triggers of the foreign keys of table %s are system triggers", table.Name)
+	}
+	return nil
 }

@@ -37,6 +37,9 @@ var (
 	tableByOID  = map[catalog.ID]*Table{}
 )
 
+// Described returns the table as the catalogs list it, with the grants on it.
+func (t *Table) Described() *catalog.Table { return t.described }
+
 // Find returns the virtual table that a name means, or nil. An empty schema means the search path.
 func Find(path catalog.Path, schema, name string) *Table {
 	if schema != "" {
@@ -68,6 +71,7 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 		t.Schema, t.Name = schema, rest
 	}
 	t.described = &catalog.Table{Header: catalog.Header{ID: oid, Name: t.Name}}
+	t.described.ACL = catalog.ACL{{Grantee: catalog.Public, Grantor: catalog.Superuser, Privileges: catalog.MaySelect}}
 	if oid < firstViewOID || name == spatialRefSys {
 		t.described.Storage = oid
 	}

@@ -111,6 +111,7 @@ func (s *Session) discard(target pg.DiscardMode) (tag string, _ error) {
 		return "", pgerr.New(pgerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
 	}
 	s.closePortals(func(*Portal) bool { return true })
+	s.useSettings(settingsState{s.settings.current.WithRolesOf(s.initial), s.settings.lasting})
 	s.resetAll()
 	clear(s.statements)
 	clear(s.sequenceValues)
@@ -128,7 +129,7 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 	}
 	for _, relation := range n.Relations {
 		// The grammar numbers the modes from 1, in the engine's order.
-		if _, err := s.ddlContext(&Portal{}).LockTable(relation.GetRangeVar(), engine.LockMode(n.Mode-1), wait); err != nil {
+		if err := s.ddlContext(&Portal{}).Lock(relation.GetRangeVar(), engine.LockMode(n.Mode-1), wait); err != nil {
 			return err
 		}
 	}
@@ -138,7 +139,7 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 // ddlContext returns what a schema change needs of the session. Its queries take p's parameters, if it has any.
 func (s *Session) ddlContext(p *Portal) *ddl.Context {
 	c := &ddl.Context{
-		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s), Subscriber: s.host.subscriber,
+		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s), ActAs: s.actAs, Subscriber: s.host.subscriber,
 		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly, SessionsIn: s.host.sessionsIn, InUse: s.isReading, ShowBuild: s.showBuild,
 	}
 	if p.prepared != nil {

@@ -9,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/copydata"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
@@ -20,6 +21,9 @@ import (
 )
 
 func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
+	if n.Filename != "" && !s.path().Rights().Superuser {
+		return 0, access.Refuse("permission denied to COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
+	}
 	if n.Filename != "" {
 		return 0, pgerr.Unsupported("COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 	}

@@ -20,9 +20,6 @@ import (
 	"github.com/cgsql/cgsql/internal/stats"
 )
 
-// superuser is the one role there is.
-const superuser = "postgres"
-
 // A Host is what the sessions of one server share.
 type Host struct {
 	engine     *engine.Engine
@@ -31,6 +28,7 @@ type Host struct {
 	spillDir   string
 	subscriber Subscriber
 	watch      Watch
+	limits     Limits
 	started    time.Time
 	draining   atomic.Bool
 
@@ -39,9 +37,14 @@ type Host struct {
 	lastID   uint32
 }
 
+// Limits bound what the sessions of a Host may take together.
+type Limits struct {
+	Sessions int
+}
+
 // NewHost returns a Host whose sorts spill to files in spillDir.
-func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string) *Host {
-	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, started: time.Now(), sessions: map[uint32]*Session{}}
+func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string, limits Limits) *Host {
+	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, limits: limits, started: time.Now(), sessions: map[uint32]*Session{}}
 	h.dropTempSchemas()
 	return h
 }
@@ -58,25 +61,22 @@ type Login struct {
 
 // Connect starts a session. When ctx ends, so does whatever the session is running.
 func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Session, error) {
-	if login.User != superuser {
-		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" does not exist", login.User).WithHint("Connect as %s.", superuser)
+	role, err := h.loginRole(login.User)
+	if err != nil {
+		return nil, err
 	}
-	values := settings.Defaults()
-	for _, setting := range login.Settings {
-		var err error
-		if values, err = values.With(setting[0], setting[1]); err != nil {
-			return nil, err
-		}
-	}
-	s := newSession(ctx, h, client, values)
-	s.identity = builtin.Identity{User: login.User, Role: catalog.Superuser, Database: login.Database}
+	s := newSession(ctx, h, client, settings.Defaults().WithRoles(role, nil))
+	s.identity = builtin.Identity{User: login.User, Role: role.ID, Database: login.Database}
 	rand.Read(s.secret[:])
 	h.mu.Lock()
 	h.lastID++
 	s.identity.ProcessID, h.sessions[h.lastID] = h.lastID, s
 	h.mu.Unlock()
 	s.tempSchema = fmt.Sprintf("pg_temp_%d", s.identity.ProcessID)
-	if err := s.enterDatabase(); err != nil {
+	if err = s.enterDatabase(role); err == nil {
+		err = s.startSettings(role, login.Settings)
+	}
+	if err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -88,7 +88,7 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 }
 
 // enterDatabase waits for any DROP DATABASE that is under way. A later one will see this session.
-func (s *Session) enterDatabase() error {
+func (s *Session) enterDatabase(role *catalog.Role) error {
 	txn := s.host.engine.Begin()
 	defer txn.Rollback()
 	txn.SetSession(s.identity.ProcessID)
@@ -101,8 +101,7 @@ func (s *Session) enterDatabase() error {
 	}
 	s.host.mu.Lock()
 	defer s.host.mu.Unlock()
-	s.database = database.ID
-	return nil
+	return s.admitTo(database, role)
 }
 
 // Cancel interrupts what a session is running, if the secret is that session's.

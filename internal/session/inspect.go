@@ -10,6 +10,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/engine/cubegraph"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -18,11 +19,15 @@ import (
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
-// lockedIndex returns an index as it is once its table has been locked.
+// lockedIndex returns an index as it is once its table has been locked. It shows the
+// table's values, so the current role must be allowed to read the table.
 func (s *services) lockedIndex(id catalog.ID) (*catalog.Index, error) {
 	index, err := object[*catalog.Index](s, id, "an index")
 	if err != nil {
 		return nil, err
+	}
+	if path := s.Path(); !path.Rights().May(catalog.MaySelect, path.Table(index.Table)) {
+		return nil, access.Denied(path.Table(index.Table))
 	}
 	if err := s.txn.LockTable(s.interrupt, index.Table, engine.AccessShare, engine.Block); err != nil {
 		return nil, err

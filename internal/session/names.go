@@ -45,17 +45,24 @@ func (n *names) Name(reg *types.Type, oid uint32) string {
 	return pgcatalog.Name((*Session)(n).path(), reg, catalog.ID(oid))
 }
 
+// storedEnv is binderEnv for describing stored SQL, which anyone may read.
+func (s *Session) storedEnv() binder.Env {
+	env := s.binderEnv(nil)
+	env.Path.Trusted = true
+	return env
+}
+
 func (s *services) ShowExpr(stored string, table *catalog.Table, into *catalog.Column, pretty bool) string {
-	return deparse.Expr((*Session)(s).binderEnv(nil), stored, table, into, pretty)
+	return deparse.Expr((*Session)(s).storedEnv(), stored, table, into, pretty)
 }
 
 func (s *services) ShowQuery(view *catalog.Table, pretty bool) string {
-	return deparse.Query((*Session)(s).binderEnv(nil), view, pretty)
+	return deparse.Query((*Session)(s).storedEnv(), view, pretty)
 }
 
 func (s *services) IsUpdatable(view *catalog.Table) bool {
 	target := &pg.RangeVar{Schemaname: s.Path().SchemaOf(view).Name, Relname: view.Name, Inh: true}
-	_, err := binder.Bind((*Session)(s).binderEnv(nil), &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
+	_, err := binder.Bind((*Session)(s).storedEnv(), &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
 	return err == nil
 }
 

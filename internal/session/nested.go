@@ -8,6 +8,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/ddl"
@@ -87,6 +88,9 @@ func (n *nested) start(q *routine.Query, paramTypes []*types.Type, p *Portal) er
 		return n.startCommand(q, p)
 	}
 	cached, err := s.lockAndPlan(prepared.cached, prepared.Params, func(env binder.Env) (*plan.Statement, error) {
+		if q.Enforces {
+			env.Path.User = catalog.Superuser // a constraint holds whatever the writer may read
+		}
 		if env.Variables = q.Variables; q.Bind != nil {
 			return q.Bind(env)
 		}
@@ -135,8 +139,16 @@ type compiled struct {
 	body routine.Body
 }
 
-// withinFunction calls run with a function's body, under the function's own settings.
-func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) error) (err error) {
+// withinFunction calls run with a function's body, as the role that the function runs as.
+func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) error) error {
+	if f.SecurityDefiner {
+		return s.actAs(f, func() error { return s.withinBody(f, run) })
+	}
+	return s.withinBody(f, run)
+}
+
+// withinBody calls run with a function's body, under the function's own settings.
+func (s *Session) withinBody(f *catalog.Function, run func(routine.Body) error) (err error) {
 	c := s.routines[f.ID]
 	if c.def != f {
 		if c.body, err = ddl.Compile(f); err != nil {
@@ -167,6 +179,9 @@ func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) err
 }
 
 func (s *services) Call(f *catalog.Function, site *builtin.Call, args types.Row) (results []types.Value, _ error) {
+	if err := access.Require(s.Path().Rights(), catalog.MayExecute, f); err != nil {
+		return nil, err
+	}
 	err := (*Session)(s).withinFunction(f, func(body routine.Body) (err error) {
 		results, err = body.Call((*nested)(s), site, args)
 		return err

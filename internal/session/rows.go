@@ -80,7 +80,10 @@ func (e *execution) next() (types.Row, error) {
 		e.events = nil
 		err = e.s.events.EndStatement(*mark)
 	}
-	return row, err
+	if err != nil {
+		return nil, e.s.hideValues(err)
+	}
+	return row, nil
 }
 
 func (e *execution) close() {

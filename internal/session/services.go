@@ -1,8 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
@@ -13,6 +15,7 @@ type services Session
 func (s *services) Identity() builtin.Identity          { return s.identity }
 func (s *services) Path() catalog.Path                  { return (*Session)(s).path() }
 func (s *services) Notice(notice *pgerr.Error)          { (*Session)(s).notice("NOTICE", notice) }
+func (s *services) Warn(warning *pgerr.Error)           { (*Session)(s).notice("WARNING", warning) }
 func (s *services) Setting(name string) (string, error) { return (*Session)(s).setting(name) }
 
 func (s *services) SetSetting(name string, value *string, local bool) error {
@@ -32,6 +35,19 @@ func object[T catalog.Object](s *services, id catalog.ID, what string) (found T,
 	return found, nil
 }
 
+// permitSequence refuses a sequence on which the current role has none of some privileges.
+func (s *services) permitSequence(id catalog.ID, privileges catalog.Privileges) error {
+	rights := s.Path().Rights()
+	if rights.Superuser {
+		return nil
+	}
+	sequence, err := object[*catalog.Sequence](s, id, "a sequence")
+	if err != nil {
+		return err
+	}
+	return access.Require(rights, privileges, sequence)
+}
+
 func (s *services) writableSequence(id catalog.ID, function string) (*catalog.Sequence, error) {
 	if err := (*Session)(s).checkWritable(function); err != nil {
 		return nil, err
@@ -44,18 +60,28 @@ func (s *services) writableSequence(id catalog.ID, function string) (*catalog.Se
 }
 
 func (s *services) NextValue(id catalog.ID) (int64, error) {
+	if err := s.permitSequence(id, catalog.MayUse|catalog.MayUpdate); err != nil {
+		return 0, err
+	}
+	return s.NextIdentity(id)
+}
+
+func (s *services) NextIdentity(id catalog.ID) (int64, error) {
 	sequence, err := s.writableSequence(id, "nextval()")
 	if err != nil {
 		return 0, err
 	}
 	value, err := s.txn.NextValue(sequence)
 	if err == nil {
-		s.sequenceValues[id], s.sequenceValues[0] = value, value
+		s.sequenceValues[id], s.lastSequence = value, id
 	}
 	return value, err
 }
 
 func (s *services) SetValue(id catalog.ID, value int64, called bool) error {
+	if err := s.permitSequence(id, catalog.MayUpdate); err != nil {
+		return err
+	}
 	sequence, err := s.writableSequence(id, "setval()")
 	if err != nil {
 		return err
@@ -67,11 +93,12 @@ func (s *services) SetValue(id catalog.ID, value int64, called bool) error {
 }
 
 func (s *services) CurrentValue(id catalog.ID) (int64, error) {
-	if value, ok := s.sequenceValues[id]; ok {
-		return value, nil
-	}
-	if id == 0 {
+	value, ok := s.sequenceValues[cmp.Or(id, s.lastSequence)]
+	if id == 0 && (!ok || s.txn.Catalog().Object(s.lastSequence) == nil) {
 		return 0, pgerr.New(pgerr.ObjectNotInPrerequisiteState, "lastval is not yet defined in this session")
+	}
+	if err := s.permitSequence(cmp.Or(id, s.lastSequence), catalog.MayUse|catalog.MaySelect); ok || err != nil {
+		return value, err
 	}
 	sequence, err := object[*catalog.Sequence](s, id, "a sequence")
 	if err != nil {
@@ -96,7 +123,7 @@ func (s *services) Unlock(lock engine.AdvisoryLock) bool {
 	held := s.advisory.Unlock(lock)
 	if !held {
 		mode := map[bool]string{true: "ShareLock", false: "ExclusiveLock"}[lock.Shared]
-		(*Session)(s).notice("WARNING", pgerr.New(pgerr.Warning, "you don't own a lock of type %s", mode))
+		s.Warn(pgerr.New(pgerr.Warning, "you don't own a lock of type %s", mode))
 	}
 	return held
 }

@@ -55,7 +55,8 @@ type Session struct {
 	statements      map[string]*Prepared
 	portals         map[string]*Portal
 	sequenceValues  map[catalog.ID]int64
-	batchIsOneBlock bool // a simple query of several statements is running
+	lastSequence    catalog.ID // the one that nextval has used last
+	batchIsOneBlock bool       // a simple query of several statements is running
 
 	measuringRecall bool // cubegraph_recall is running
 
@@ -64,8 +65,9 @@ type Session struct {
 	triggerDepth int
 	events       *trigger.Queue
 	routines     map[catalog.ID]compiled
-	depth        int  // of the functions that are running
-	mayNotWrite  bool // the innermost of them is not volatile
+	actingFor    catalog.ID // the owner whose privileges it has for now, or 0
+	depth        int        // of the functions that are running
+	mayNotWrite  bool       // the innermost of them is not volatile
 	advisory     engine.SessionLocks
 	tempSchema   string
 	ranDDL       bool // so it may have temporary tables

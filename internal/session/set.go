@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/settings"
@@ -37,9 +38,6 @@ func (s *Session) reportSettings() {
 	if s.told == current {
 		return
 	}
-	if s.told == nil {
-		s.client.SettingChanged("session_authorization", s.identity.User)
-	}
 	for _, d := range settings.Definitions {
 		value, _ := current.Get(d.Name)
 		if s.told != nil {
@@ -62,8 +60,8 @@ func (s *Session) setting(name string) (string, error) {
 		return settings.OnOff(s.txn.readOnly), nil
 	case deferrableSetting:
 		return "off", nil
-	case "session_authorization":
-		return s.identity.User, nil
+	case settings.SessionAuthorization:
+		return access.RoleName(s.path().Snapshot, s.sessionRole()), nil
 	}
 	return s.settings.current.Get(name)
 }
@@ -73,19 +71,13 @@ func (s *Session) set(name string, value *string, local bool) (err error) {
 	if mode := strings.ToLower(name); value != nil && (mode == isolationSetting || mode == readOnlySetting) {
 		return s.setMode(mode, *value)
 	}
-	change := func(v *settings.Values) (*settings.Values, error) {
-		if value == nil {
-			return v.Reset(name, s.initial)
-		}
-		return v.With(name, *value)
-	}
 	state := s.settings
-	if state.current, err = change(state.current); err != nil {
+	if state.current, err = s.withSetting(state.current, name, value); err != nil {
 		return err
 	}
 	switch _, unknown := state.lasting.Get(name); {
 	case !local:
-		state.lasting, err = change(state.lasting)
+		state.lasting, err = s.withSetting(state.lasting, name, value)
 	case unknown != nil: // a custom setting stays, empty, after its transaction
 		state.lasting, err = state.lasting.With(name, "")
 	}

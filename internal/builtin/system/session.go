@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -29,8 +30,8 @@ func signature(body func(*builtin.Call, types.Row) (types.Value, error), result 
 var (
 	_ = stable("version", "The versions of PostgreSQL that cgsql stands in for, and of cgsql.", builtin.Strict0(types.Text, serverVersion))
 	_ = stable("current_database", "The name of the session's database.", builtin.Strict0(types.Name, currentDatabase))
-	_ = stable("current_user", "The name of the session's user.", builtin.Strict0(types.Name, currentUser))
-	_ = stable("session_user", "The name of the user who connected.", builtin.Strict0(types.Name, currentUser))
+	_ = stable("current_user", "The name of the role whose privileges are in force.", builtin.Strict0(types.Name, currentUser))
+	_ = stable("session_user", "The name of the user who connected.", builtin.Strict0(types.Name, sessionUser))
 	_ = stable("pg_backend_pid", "The number of the session.", builtin.Strict0(types.Int4, processID))
 	_ = stable("current_schema", "The first schema of the search path that exists.", signature(currentSchema, types.Name.Type))
 	_ = stable("current_schemas", "The schemas of the search path that exist, with or without the implicit one.",
@@ -48,8 +49,14 @@ func serverVersion(*builtin.Call) (string, error) {
 }
 
 func currentDatabase(c *builtin.Call) (string, error) { return c.Session.Identity().Database, nil }
-func currentUser(c *builtin.Call) (string, error)     { return c.Session.Identity().User, nil }
 func processID(c *builtin.Call) (int64, error)        { return int64(c.Session.Identity().ProcessID), nil }
+
+func sessionUser(c *builtin.Call) (string, error) { return c.Session.Setting("session_authorization") }
+
+func currentUser(c *builtin.Call) (string, error) {
+	path := c.Session.Path()
+	return access.RoleName(path.Snapshot, path.User), nil
+}
 
 func currentSchema(c *builtin.Call, _ types.Row) (types.Value, error) {
 	schemas, err := currentSchemas(c, false)
@@ -67,7 +74,10 @@ func currentSchemas(c *builtin.Call, implicit bool) (*types.Array, error) {
 		names = append(names, system)
 	}
 	for _, name := range path.Names {
-		if (name == system || path.Schema(path.DatabaseID, name) != nil) && !slices.Contains(names, name) {
+		if name == "$user" {
+			name = access.RoleName(path.Snapshot, path.User)
+		}
+		if (name == system || path.Schema(path.DatabaseID, name) != nil && path.CheckUsage(name) == nil) && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
