@@ -38,6 +38,10 @@ func scoreBytesPortable(q *ByteQuery, codes []int8, factors []Factor, rows []uin
 		for j, x := range codes[int(row)*len(q.Code):][:len(q.Code)] {
 			sum += int32(x) * int32(q.Code[j])
 		}
-		scores[i] = q.Offset + q.BiasWeight*factors[row].Bias + q.Scale*factors[row].Scale*float32(sum)
+		scores[i] = q.score(factors[row], sum)
 	}
+}
+
+func (q *ByteQuery) score(f Factor, product int32) float32 {
+	return q.Offset + q.BiasWeight*f.Bias + q.Scale*f.Scale*float32(product)
 }

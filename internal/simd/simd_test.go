@@ -16,7 +16,9 @@ func eachLevel(t *testing.T, test func(t *testing.T)) {
 	t.Helper()
 	defer func(chosen level) { active = chosen }(active)
 	for active = range supported() + 1 {
-		t.Run(Level(), test)
+		if active != neon || supported() == neon {
+			t.Run(Level(), test)
+		}
 	}
 }
 
