@@ -33,11 +33,12 @@ func Serve(ctx context.Context, listener net.Listener, host *session.Host, logge
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { _ = listener.Close() }) // Accept reports it
+	eager := eagerSockets()
 	for {
 		socket, err := listener.Accept()
 		switch {
 		case err == nil:
-			connections.Go(func() { serveConn(ctx, socket, host, logger) })
+			connections.Go(func() { serveConn(ctx, eager(socket), host, logger) })
 		case ctx.Err() != nil:
 			return nil
 		case errors.Is(err, net.ErrClosed):

@@ -1,0 +1,82 @@
+//go:build unix
+
+package pgwire
+
+import (
+	"io"
+	"net"
+	"runtime"
+	"sync/atomic"
+	"syscall"
+	"time"
+)
+
+// pollFor is about what it costs to put a thread to sleep and wake it again, twice over.
+const pollFor = 60 * time.Microsecond
+
+// An eagerSocket polls for a moment before it sleeps, if its client has been answering within
+// that moment and no other client is talking. Waking up would take longer than a short query does.
+type eagerSocket struct {
+	*net.TCPConn
+	raw        syscall.RawConn
+	lastReader *atomic.Pointer[eagerSocket] // shared by a server's sockets
+	prompt     bool
+
+	// The state of a Read is here, so that it allocates nothing.
+	attempt func(fd uintptr) bool
+	into    []byte
+	n       int
+	err     error
+	since   time.Time
+}
+
+// eagerSockets returns the function that wraps each socket of one server.
+func eagerSockets() func(net.Conn) net.Conn {
+	lastReader := new(atomic.Pointer[eagerSocket])
+	return func(socket net.Conn) net.Conn {
+		tcp, ok := socket.(*net.TCPConn)
+		if !ok || runtime.GOMAXPROCS(0) == 1 {
+			return socket
+		}
+		raw, err := tcp.SyscallConn()
+		if err != nil {
+			return socket
+		}
+		s := &eagerSocket{TCPConn: tcp, raw: raw, lastReader: lastReader}
+		s.attempt = s.poll
+		return s
+	}
+}
+
+func (s *eagerSocket) Read(into []byte) (int, error) {
+	s.into, s.since = into, time.Now()
+	if err := s.raw.Read(s.attempt); err != nil {
+		return 0, err
+	}
+	alone := s.lastReader.Load() == s
+	if s.into, s.prompt = nil, alone && time.Since(s.since) < 2*pollFor; !alone {
+		s.lastReader.Store(s)
+	}
+	switch {
+	case s.err != nil:
+		return 0, s.err
+	case s.n == 0 && len(into) > 0:
+		return 0, io.EOF
+	}
+	return s.n, nil
+}
+
+// poll reports whether the read has ended. If not, the runtime waits for the socket and calls it again.
+func (s *eagerSocket) poll(fd uintptr) bool {
+	for {
+		switch s.n, s.err = syscall.Read(int(fd), s.into); s.err { //nolint:errorlint // a system call's error is never wrapped
+		case syscall.EINTR:
+		case syscall.EAGAIN:
+			if !s.prompt || time.Since(s.since) > pollFor {
+				return false
+			}
+		default:
+			return true
+		}
+	}
+}
