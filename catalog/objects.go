@@ -149,7 +149,8 @@ type Index struct {
 	Method  Method
 	// Keys are a cubegraph index's vector and then its axes, or an ordered index's sort keys.
 	Keys      []Key
-	Included  []ColumnID `json:",omitempty"` // those of INCLUDE, which are read from the table; some may have been dropped
+	Included  []ColumnID `json:",omitempty"` // those of INCLUDE; some may have been dropped
+	Tagged    []ColumnID `json:",omitempty"` // those that a cubegraph index keeps beside its rows, as of its build
 	Predicate string     `json:",omitempty"`
 	Uses      []Ref      `json:",omitempty"` // what the keys' expressions and Predicate name
 

@@ -75,11 +75,16 @@ func (v *View) checkVectors(ctx context.Context, index *catalog.Index) error {
 	}
 	seen := map[RowID]bool{}
 	var got, want []byte
-	for entry := range x.graph.Entries(v.snapshot.commit) {
+	for entry, tagsHold := range x.graph.Entries(v.snapshot.commit) {
 		id := RowID(entry.ID)
 		expected, found, err := rows.read(id)
 		if err := cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err
+		}
+		for i, column := range index.Tagged {
+			if !tagsHold || rows.table.Position(column) < 0 {
+				entry.Tags[i] = expected.Tags[i]
+			}
 		}
 		got, want = x.appendEntry(got[:0], &entry), x.appendEntry(want[:0], &expected)
 		if !found || seen[id] || !bytes.Equal(got, want) {

@@ -127,10 +127,11 @@ func (v *vectorIndex) refresh(ctx context.Context, view *View, ids []RowID) erro
 		return err
 	}
 	for _, id := range ids {
-		v.graph.Delete(uint64(id), view.snapshot.commit)
 		entry, found, err := entries.read(id)
 		if found {
-			err = v.graph.Insert(entry, view.snapshot.commit)
+			err = v.graph.Put(entry, view.snapshot.commit)
+		} else {
+			v.graph.Delete(uint64(id), view.snapshot.commit)
 		}
 		if err := cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err

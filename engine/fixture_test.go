@@ -271,7 +271,7 @@ func (f *fixture) nearest(t *Txn, id int64) []int64 {
 	view := t.View()
 	defer view.Close()
 	query := cubegraph.Query{Vector: f.item(id, 0)[vectorColumn].Floats(), K: 10}
-	rows := f.drain(t, must(view.Nearest(f.Context(), indexNamed(t, "near"), query, []int{idColumn})))
+	rows := f.drain(t, must(view.Nearest(f.Context(), indexNamed(t, "near"), query, reading(idColumn))))
 	return column(rows, idColumn)
 }
 
@@ -288,4 +288,8 @@ func sum(rows []types.Row) (total int64) {
 		total += amount
 	}
 	return total
+}
+
+func reading(columns ...int) NearestColumns {
+	return NearestColumns{Sure: columns, Unsure: columns}
 }

@@ -30,7 +30,7 @@ func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (keyer
 		var err error
 		k.columns = allColumns(k.table)
 		k.keys, err = e.options.Compiler.CompileIndex(schema, index)
-		return k.stored(index), err
+		return k.stored(index).tagged(index), err
 	}
 	columns, values := make([]int, len(index.Keys)), make(types.Row, len(index.Keys))
 	for i, key := range index.Keys {
@@ -43,7 +43,7 @@ func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (keyer
 		}
 		return values, true, nil
 	}
-	return k.stored(index), nil
+	return k.stored(index).tagged(index), nil
 }
 
 func errNoTable(index *catalog.Index) error {

@@ -243,7 +243,7 @@ func (h *history) compareNearest(t *Txn, view *View, rows []types.Row) {
 		return cubegraph.L2.Distance(row[vectorColumn].Floats(), query.Vector)
 	}
 	byDistance := func(a, b types.Row) int { return cmp.Compare(distance(a), distance(b)) }
-	got := h.drain(t, must(view.Nearest(h.Context(), indexNamed(t, "near"), query, allColumns(items(t)))))
+	got := h.drain(t, must(view.Nearest(h.Context(), indexNamed(t, "near"), query, reading(allColumns(items(t))...))))
 	if !slices.IsSortedFunc(got, byDistance) {
 		h.Fatal("Nearest is out of order")
 	}

@@ -14,10 +14,15 @@ import (
 // A NearestCursor reads rows in the order that [cubegraph.Search.Next] promises.
 type NearestCursor struct {
 	view  *View
-	rows  *rowReader
 	index *catalog.Index
 	query cubegraph.Query
 	err   error
+
+	columns  NearestColumns
+	rows     *rowReader // made for the first row that the index cannot give
+	held     []heldColumn
+	holdsAll bool
+	fewHeld  [4]heldColumn
 
 	search   *cubegraph.Search // nil if the view predates the index
 	ahead    cubegraph.Hit     // taken from search, and not yet given out
@@ -30,9 +35,15 @@ type NearestCursor struct {
 	hit cubegraph.Hit
 }
 
+// NearestColumns are the positions of the columns that a search reads.
+type NearestColumns struct {
+	Sure   []int // of a row that is surely in the region; the table is not read if the index holds them
+	Unsure []int // of any other row; they include Sure
+}
+
 // Nearest opens a cursor over the rows of a cubegraph index that the view sees
 // and that the query's region may hold. It sets the query's Snapshot and Hidden.
-func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns []int) (*NearestCursor, error) {
+func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns NearestColumns) (*NearestCursor, error) {
 	for {
 		index = v.current(index)
 		c, err := v.nearest(ctx, index, query, columns)
@@ -45,10 +56,13 @@ func (v *View) Nearest(ctx context.Context, index *catalog.Index, query cubegrap
 	}
 }
 
-func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns []int) (*NearestCursor, error) {
-	rows, err := v.indexedRows(index, columns)
-	if err != nil {
-		return nil, err
+func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegraph.Query, columns NearestColumns) (*NearestCursor, error) {
+	table := v.txn.Catalog().Table(index.Table)
+	switch {
+	case v.snapshot == nil:
+		return nil, errClosed
+	case table == nil:
+		return nil, errNoTable(index)
 	}
 	x, err := v.txn.engine.vectorIndex(index)
 	if err != nil {
@@ -57,7 +71,8 @@ func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegrap
 	if len(query.Vector) != x.config.Dims {
 		return nil, pgerr.New(pgerr.DataException, "different vector dimensions %d and %d", x.config.Dims, len(query.Vector))
 	}
-	c := &NearestCursor{view: v, rows: rows, index: index, query: query}
+	c := &NearestCursor{view: v, index: index, query: query, columns: columns}
+	c.held, c.holdsAll = x.heldColumns(c.fewHeld[:0], table, index, columns.Sure)
 	if v.predates(index) {
 		err = c.measureTable(ctx, x)
 	} else {
@@ -132,8 +147,7 @@ func (c *NearestCursor) measure(x *vectorIndex, entry *cubegraph.Entry) {
 	c.measured = append(c.measured, hit)
 }
 
-// Next reads the next row into row, and reports whether there was one. With no
-// columns wanted it does not touch the table.
+// Next reads the next row into row, and reports whether there was one.
 func (c *NearestCursor) Next(row types.Row) (RowID, bool, error) {
 	// The search is asked only now, so a caller that stops at K rows never starts its second round.
 	if c.err == nil && c.search != nil && !c.hasAhead {
@@ -147,12 +161,31 @@ func (c *NearestCursor) Next(row types.Row) (RowID, bool, error) {
 	case len(c.measured) > 0 && (!c.hasAhead || c.query.Compare(c.measured[0], c.ahead) < 0):
 		c.hit, c.measured = c.measured[0], c.measured[1:]
 	case c.hasAhead:
-		c.hit, c.hasAhead = c.ahead, false
+		if c.hit, c.hasAhead = c.ahead, false; c.readFromIndex(row) {
+			return RowID(c.hit.ID), true, nil
+		}
 	default:
 		return 0, false, nil
 	}
-	c.err = c.rows.fetchIndexed(c.index, RowID(c.hit.ID), row)
+	c.err = c.readFromTable(row)
 	return RowID(c.hit.ID), c.err == nil, c.err
+}
+
+func (c *NearestCursor) readFromIndex(row types.Row) bool {
+	if !c.holdsAll || !c.hit.Sure {
+		return false
+	}
+	place, tags, current := c.search.Row(c.hit)
+	return current && recoverColumns(c.held, &place, &tags, row)
+}
+
+func (c *NearestCursor) readFromTable(row types.Row) (err error) {
+	if c.rows == nil {
+		if c.rows, err = c.view.indexedRows(c.index, c.columns.Unsure); err != nil {
+			return err
+		}
+	}
+	return c.rows.fetchIndexed(c.index, RowID(c.hit.ID), row)
 }
 
 // Hit returns the distance of the row that Next last read, and whether the region surely holds it.

@@ -16,7 +16,7 @@ func TestNearestMergesOwnRows(t *testing.T) {
 	txn := f.begin(ReadCommitted)
 	query := cubegraph.Query{Vector: f.item(7, 0)[vectorColumn].Floats(), K: k, Strategy: cubegraph.Scan}
 	take := func(count int) (ids []int64, distances int) {
-		c, row := must(txn.View().Nearest(t.Context(), indexNamed(txn, "near"), query, []int{idColumn})), f.item(0, 0)
+		c, row := must(txn.View().Nearest(t.Context(), indexNamed(txn, "near"), query, reading(idColumn))), f.item(0, 0)
 		defer c.Close()
 		for range count {
 			_, _, err := c.Next(row)

@@ -201,7 +201,7 @@ func TestIndexFollowsAStreamOfCommits(t *testing.T) {
 		txn := f.Begin()
 		defer txn.Rollback()
 		query := cubegraph.Query{Vector: f.item(id, 0)[vectorColumn].Floats(), K: 5, Strategy: strategy}
-		found, _, err := must(txn.View().Nearest(t.Context(), index, query, nil)).Next(nil)
+		found, _, err := must(txn.View().Nearest(t.Context(), index, query, NearestColumns{})).Next(nil)
 		return err == nil && found == RowID(id+1)
 	}
 	for id := int64(0); id < rows; id += batch {

@@ -27,15 +27,20 @@ var metrics = map[catalog.Metric]cubegraph.Metric{
 }
 
 func newVectorLayout(index *catalog.Index) vectorLayout {
-	l := vectorLayout{config: cubegraph.Config{Dims: int(index.Keys[0].Modifier), Metric: metrics[index.Metric]}}
+	l := vectorLayout{config: cubegraph.Config{Dims: int(index.Keys[0].Modifier), Tags: len(index.Tagged), Metric: metrics[index.Metric]}}
 	for _, key := range index.Keys[1:] {
 		typ := key.DataType()
 		l.axes = append(l.axes, typ)
-		if l.config.Axes++; typ.Coordinate == nil {
-			l.config.Axes++
-		}
+		l.config.Axes += axesOf(typ)
 	}
 	return l
+}
+
+func axesOf(key *types.Type) int {
+	if key.Coordinate == nil {
+		return 2
+	}
+	return 1
 }
 
 func (l *vectorLayout) entry(id RowID, keys types.Row) (cubegraph.Entry, error) {
@@ -58,6 +63,9 @@ func (l *vectorLayout) entry(id RowID, keys types.Row) (cubegraph.Entry, error) 
 			x, _ = typ.Coordinate(value)
 		}
 		low, high = append(low, x), append(high, x)
+	}
+	for i, x := range keys[1+len(l.axes):] {
+		e.Tags[i] = x.Float()
 	}
 	return e, nil
 }

@@ -82,11 +82,11 @@ func (v *vectorIndex) space() codec.Space { return codec.Main(v.def.Storage) }
 // apply makes the changes that are pending in a write set, as of a commit.
 func (v *vectorIndex) apply(changes *writeset.Set, commit uint64) error {
 	return v.eachPending(changes, func(id uint64, entry *cubegraph.Entry) error {
-		v.graph.Delete(id, commit)
 		if entry == nil {
+			v.graph.Delete(id, commit)
 			return nil
 		}
-		return v.graph.Insert(*entry, commit)
+		return v.graph.Put(*entry, commit)
 	})
 }
 

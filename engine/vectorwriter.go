@@ -84,6 +84,9 @@ func (l *vectorLayout) appendEntry(dst []byte, e *cubegraph.Entry) []byte {
 		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(e.Bounds.Min[axis]))
 		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(e.Bounds.Max[axis]))
 	}
+	for _, x := range e.Tags[:l.config.Tags] {
+		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(x))
+	}
 	for _, x := range e.Vector {
 		dst = binary.LittleEndian.AppendUint32(dst, math.Float32bits(x))
 	}
@@ -98,6 +101,9 @@ func (l *vectorLayout) readEntry(b []byte, buffer []float32) cubegraph.Entry {
 		e.Bounds.Min[axis] = math.Float64frombits(binary.LittleEndian.Uint64(b))
 		e.Bounds.Max[axis] = math.Float64frombits(binary.LittleEndian.Uint64(b[8:]))
 		b = b[16:]
+	}
+	for tag := range l.config.Tags {
+		e.Tags[tag], b = math.Float64frombits(binary.LittleEndian.Uint64(b)), b[8:]
 	}
 	if len(b) > 0 {
 		e.Vector = buffer

@@ -5,12 +5,12 @@ import (
 	"context"
 	"iter"
 	"runtime"
+	"slices"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/huge"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
-	"github.com/cgsql/cgsql/engine/cubegraph/internal/vectors"
 	"github.com/cgsql/cgsql/internal/progress"
 )
 
@@ -41,7 +41,7 @@ type addFunc func(e Entry, created, deleted uint64) error
 
 // build returns a generation of the rows that fill adds.
 func build(ctx context.Context, config Config, workers int, fill func(addFunc) error) (*generation, error) {
-	g := &generation{config: config, store: vectors.NewStore(config.Dims, config.ScratchDir)}
+	g := newGeneration(config)
 	err := fill(func(e Entry, created, deleted uint64) error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -96,11 +96,11 @@ func (g *generation) arrange() {
 	}
 	g.grid = newGrid(varyingAxes(t.rows, base), uint32(len(base)))
 	g.grid.cut(t.rows, base)
-	rows := huge.Make[row](len(t.rows))
-	for slot, from := range append(base, rest...) {
+	rows, order := huge.Make[row](len(t.rows)), slices.Concat(base, rest)
+	for slot, from := range order {
 		rows[slot] = t.rows[from]
 	}
-	t.rows = rows
+	t.rows, t.tags = rows, t.tags.reordered(order)
 }
 
 func varyingAxes(rows []row, slots []uint32) (axes []int) {

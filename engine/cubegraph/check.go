@@ -23,7 +23,7 @@ func (ix *Index) Check() error {
 	if err := g.checkReferences(&t); err != nil {
 		return err
 	}
-	listed := int(d.base() + d.nodes[root].added)
+	listed := int(d.base() + d.fills[root].added)
 	for _, o := range outside {
 		listed += len(o.slots)
 	}
@@ -44,13 +44,10 @@ func (ix *Index) freeze(g *generation) (t table, d grid, outside [classes]tail, 
 	ix.writing.Lock()
 	defer ix.writing.Unlock()
 	t, d, outside = g.table, g.grid, g.outside
-	d.nodes, d.tails = slices.Clone(d.nodes), slices.Clone(d.tails)
-	if len(g.slots) != t.live() {
-		err = corrupt("%d IDs are known, but %d rows are live", len(g.slots), t.live())
-	}
-	for id, slot := range g.slots {
-		if r := &t.rows[slot]; r.id != id || r.deletedAt() != never {
-			err = corrupt("ID %d leads to the wrong row", id)
+	d.spans, d.fills, d.tails = slices.Clone(d.spans), slices.Clone(d.fills), slices.Clone(d.tails)
+	for slot := range t.size() {
+		if r := &t.rows[slot]; r.deletedAt() == never && g.ids.live(t.rows, r.id) != slot {
+			err = corrupt("ID %d leads to the wrong row", r.id)
 		}
 	}
 	return t, d, outside, err
@@ -89,7 +86,7 @@ func (c *checker) checkSlot(slot uint32) error {
 		return corrupt("row %d is not listed where it belongs", id)
 	}
 	for at, s := leaf, t.span(slot); at >= root; at /= 2 {
-		if !d.nodes[at].covers(&s) {
+		if !d.spans[at].covers(&s) {
 			return corrupt("row %d lies outside its cube", id)
 		}
 	}

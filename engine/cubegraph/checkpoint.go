@@ -11,7 +11,6 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/huge"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/image"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
-	"github.com/cgsql/cgsql/engine/cubegraph/internal/vectors"
 	"github.com/cgsql/cgsql/internal/simd"
 )
 
@@ -33,11 +32,12 @@ type header struct {
 	Slots, Base              uint32
 	Built, Linked            uint32
 	Extents, Vectors, Layers uint32
-	_                        uint32
+	Tags                     uint32
 	Tunings                  [1 + graphLayers]tuning
 }
 
-// Save writes an image in which the live rows are those that the snapshot commit sees.
+// Save writes an image in which the live rows are those that the snapshot commit sees. Their tags
+// may be those of later commits, so whoever loads it must put those commits' rows again.
 // Writes and searches may go on meanwhile, but Maintain's horizon must not pass commit.
 func (ix *Index) Save(w io.Writer, commit uint64) error {
 	ix.linking.RLock()
@@ -58,6 +58,13 @@ func (ix *Index) Save(w io.Writer, commit uint64) error {
 			buffer = append(buffer, rows[i].asOf(commit))
 		}
 		image.Write(out, buffer)
+	}
+	tags := make([]float64, len(t.rows))
+	for tag := range t.tags.count {
+		for slot := range t.size() {
+			tags[slot] = t.tags.at(tag, slot)
+		}
+		image.Write(out, tags)
 	}
 	image.Write(out, t.extents)
 	image.Write(out, t.codes.Bytes)
@@ -89,7 +96,8 @@ func (g *generation) header(t *table) header {
 		Magic: imageMagic, Version: imageVersion,
 		Dims: uint32(g.config.Dims), Axes: uint32(g.config.Axes), Metric: uint32(g.config.Metric),
 		Slots: t.size(), Base: g.grid.base(), Built: g.built, Linked: t.linked,
-		Extents: uint32(len(t.extents)), Vectors: uint32(t.vectors.Len()), Layers: uint32(len(t.layers)), Tunings: g.tunings,
+		Extents: uint32(len(t.extents)), Vectors: uint32(t.vectors.Len()), Layers: uint32(len(t.layers)),
+		Tags: uint32(t.tags.count), Tunings: g.tunings,
 	}
 	for _, axis := range g.grid.axes {
 		h.CutAxes |= 1 << axis
@@ -103,8 +111,8 @@ func (h *header) validate(config Config) error {
 		return corrupt("not an index image")
 	case h.Version != imageVersion:
 		return corrupt("the image has version %d, not %d", h.Version, imageVersion)
-	case int(h.Dims) != config.Dims || int(h.Axes) != config.Axes || h.Metric != uint32(config.Metric):
-		return corrupt("the image has other dimensions, axes or metric")
+	case int(h.Dims) != config.Dims || int(h.Axes) != config.Axes || int(h.Tags) != config.Tags || h.Metric != uint32(config.Metric):
+		return corrupt("the image has other dimensions, axes, tags or metric")
 	case h.Base > h.Built || h.Built > h.Linked || h.Linked > h.Slots || h.Slots > math.MaxInt32 || h.Extents > h.Slots:
 		return corrupt("the image's sizes disagree")
 	}
@@ -115,13 +123,13 @@ func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
-// Load reads an image that Save wrote for the same dimensions, axes and metric.
+// Load reads an image that Save wrote for the same dimensions, axes, tags and metric.
 // Every snapshot sees its rows. It reads no further than the image's end.
 func Load(r io.Reader, config Config) (*Index, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
-	g := &generation{config: config, store: vectors.NewStore(config.Dims, config.ScratchDir)}
+	g := newGeneration(config)
 	err := g.load(&image.Reader{From: r})
 	if errors.Is(err, image.ErrDamaged) {
 		err = corrupt("the image is %v", err)
@@ -174,6 +182,9 @@ func (g *generation) loadArrays(in *image.Reader, h *header) {
 	t.rows = huge.Make[row](slots)
 	for rows := range slices.Chunk(t.rows, imageChunk/16) {
 		image.ReadInto(in, rows)
+	}
+	for tag := range t.tags.count {
+		t.tags.columns[tag] = image.Read[uint64](in, slots)
 	}
 	t.extents = image.Read[span](in, int(h.Extents))
 	t.codes.Width = g.space.Width

@@ -24,7 +24,7 @@ func TestLoadedIndexSearchesAlike(t *testing.T) {
 	config := Config{Dims: w.dims, Axes: 2, Metric: InnerProduct, MinCubeRows: 100}
 	ix := mustBuild(t, config, entries[:2600])
 	for i, e := range entries[2600:] {
-		if must(t, ix.Insert(e, 1)); i == 300 {
+		if must(t, ix.Put(e, 1)); i == 300 {
 			must(t, ix.Maintain(t.Context(), 0))
 		}
 	}
@@ -96,7 +96,7 @@ func TestMappedVectorsOutliveClose(t *testing.T) {
 	ix, err := Load(bytes.NewReader(saved(t, mustBuild(t, config, entries[:280]), 0)), config)
 	must(t, err)
 	for _, e := range entries[280:] {
-		must(t, ix.Insert(e, 0))
+		must(t, ix.Put(e, 0))
 	}
 	if files, err := os.ReadDir(config.ScratchDir); err != nil || len(files) > 0 {
 		t.Errorf("the scratch folder has %v (%v)", files, err)
@@ -108,7 +108,7 @@ func TestMappedVectorsOutliveClose(t *testing.T) {
 	ix.Close()
 	runtime.GC()
 	for _, want := range bruteForce(entries, L2, q)[:q.K] {
-		if got, _ := s.Next(); got != want {
+		if got, _ := s.Next(); !sameHit(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}

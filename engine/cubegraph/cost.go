@@ -13,6 +13,7 @@ const (
 	scoreRowCost  = 12    // to score a row at a random place, apart from its 8-bit code
 	scoreByteCost = 0.06  // for each byte of that code, or of the vector under L1
 	holdCost      = 25    // for a scan to pick out and test a row that it refines
+	siftCost      = 8     // for it to turn down a row by its tags
 	expandCost    = 540   // to expand a node, apart from scoring its neighbours, when scans have taken the cache
 	expandRows    = 16    // the neighbours that are new
 	enterCost     = 1000  // to enter a cube
@@ -28,11 +29,12 @@ func (s *Search) scoreCost() float64 {
 
 func (s *Search) scanCost(want int) float64 {
 	rows := s.plan.scanRows
-	refined := min(rows, 400+15*float64(want))
+	refined := min(rows*s.plan.passing, 400+15*float64(want))
 	if s.g.config.Metric == L1 {
-		refined = rows
+		refined = rows * s.plan.passing
 	}
-	return rows*(scanRowCost+scanByteCost*float64(s.table.codes.Width/8+4)) + refined*(holdCost+s.scoreCost())
+	sifted := refined/s.plan.passing - refined
+	return rows*(scanRowCost+scanByteCost*float64(s.table.codes.Width/8+4)) + sifted*siftCost + refined*(holdCost+s.scoreCost())
 }
 
 func (s *Search) stepCost() float64 { return expandCost + expandRows*s.scoreCost() }
@@ -44,7 +46,7 @@ func (s *Search) walkCost(layer, total int) float64 {
 
 // liveMatches estimates the rows that a search can return.
 func (s *Search) liveMatches() float64 {
-	return s.plan.matches * float64(s.table.live()) / float64(max(1, len(s.table.rows)))
+	return s.plan.matches * s.plan.passing * float64(s.table.live()) / float64(max(1, len(s.table.rows)))
 }
 
 func (s *Search) elastic(layer int) float64 {

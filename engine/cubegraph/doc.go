@@ -13,7 +13,7 @@
 //     region may be true, exactly once. Graphs and codes only decide the order,
 //     so a poor graph costs recall but never a row (TestAgreesWithModel).
 //   - A row's slot is written before anything points at it, and only its deletion
-//     mark changes afterwards. That is why a search reads rows without a lock
+//     mark and its tags change afterwards. That is why a search reads rows without a lock
 //     (TestSearchDuringWrites).
 //   - Every cube's bounds cover the rows in it (Index.Check).
 //   - A warmed-up search allocates nothing (TestSearchAllocatesNothing).
@@ -25,6 +25,6 @@
 // added later, each of which is also listed in the tail of its finest cube.
 //
 // Start at index.go for writes and search.go for reads. A search plans (plan.go,
-// cost.go), then scans (scan.go) or walks (walk.go), and
-// measures the best (exact.go). Regions begin at region.go.
+// cost.go), then scans (leaves.go, scan.go) or walks (walk.go), and
+// measures the best (exact.go). Regions begin at region.go, and tags at tags.go.
 package cubegraph

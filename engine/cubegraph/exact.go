@@ -18,6 +18,7 @@ func (s *Search) measureFound() {
 			s.slots = append(s.slots, key.Row())
 		}
 	}
+	s.table.tags.prefetch(s.slots[:min(len(s.slots), measureBatch)])
 	s.measure(s.slots)
 }
 
@@ -55,7 +56,7 @@ func (s *Search) measure(slots []uint32) {
 			}
 			if truth, r := s.truth(slot), &s.table.rows[slot]; truth&MayBeTrue != 0 {
 				s.taken.Add(slot)
-				hits[n], vectors[n] = Hit{ID: r.id, Distance: math.NaN(), Null: r.vector == none, Sure: truth == MayBeTrue}, r.vector
+				hits[n], vectors[n] = Hit{ID: r.id, Distance: math.NaN(), Null: r.vector == none, Sure: truth == MayBeTrue, slot: slot}, r.vector
 				n++
 			}
 		}

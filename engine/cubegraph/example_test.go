@@ -25,7 +25,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	const commit = 1
-	if err := index.Insert(entry(4, 1, 1, 2025, 0, 2), commit); err != nil {
+	if err := index.Put(entry(4, 1, 1, 2025, 0, 2), commit); err != nil {
 		log.Fatal(err)
 	}
 

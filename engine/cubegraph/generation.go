@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
@@ -34,7 +33,7 @@ type generation struct {
 
 	// These belong to the holder of Index.writing.
 	store   *vectors.Store
-	slots   map[uint64]uint32 // of the live rows, by ID
+	ids     idTable
 	rotated []float32
 	signs   []byte
 
@@ -42,6 +41,10 @@ type generation struct {
 	linkers []*graph.Linker
 	buried  int                    // how many of the table's deaths it has counted
 	wear    [1 + graphLayers][]int // for each cube, those deaths since it was last mended
+}
+
+func newGeneration(config Config) *generation {
+	return &generation{config: config, table: table{tags: newTagTable(config.Tags)}, store: vectors.NewStore(config.Dims, config.ScratchDir)}
 }
 
 func (g *generation) view() table {
@@ -59,13 +62,13 @@ func (g *generation) finish() error {
 	for slot := g.grid.base(); slot < t.size(); slot++ {
 		g.file(slot, t.class(slot, g.config.Metric))
 	}
-	g.slots = make(map[uint64]uint32, len(t.rows))
+	g.ids = newIDTable(len(t.rows))
 	for slot := range t.size() {
 		r := &t.rows[slot]
 		if r.deleted != never {
 			t.deaths = append(t.deaths, slot)
-		} else if g.slots[r.id] = slot; len(g.slots)+len(t.deaths) <= int(slot) {
-			return errDuplicate(r.id)
+		} else if !g.ids.add(t.rows, slot) {
+			return fmt.Errorf("cubegraph: two live rows have the ID %d", r.id)
 		}
 	}
 	slices.SortFunc(t.deaths, func(a, b uint32) int { return cmp.Compare(t.rows[a].deleted, t.rows[b].deleted) })
@@ -75,11 +78,12 @@ func (g *generation) finish() error {
 	return nil
 }
 
-func errDuplicate(id uint64) error { return fmt.Errorf("cubegraph: two live rows have the ID %d", id) }
-
-func (g *generation) insert(e Entry, commit uint64) (uint32, error) {
-	if _, found := g.slots[e.ID]; found {
-		return none, errDuplicate(e.ID)
+// put returns the slot that now holds the entry.
+func (g *generation) put(e Entry, commit uint64) (uint32, error) {
+	old := g.ids.live(g.table.rows, e.ID)
+	if old != none && g.table.holds(old, &e, g.config) {
+		g.table.tags.set(old, &e.Tags, commit)
+		return old, nil
 	}
 	// The slot is filled in a copy of the table, so that searches do not wait while an array grows.
 	t, slot := g.table, g.table.size()
@@ -95,11 +99,13 @@ func (g *generation) insert(e Entry, commit uint64) (uint32, error) {
 	if class <= unplaced {
 		t.codes.Factors[slot] = g.space.Encode(e.Vector, g.rotated, t.codes.At(slot))
 	}
-	g.slots[e.ID] = slot
+	g.ids.add(t.rows, slot)
 
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	g.table = t
+	if g.table = t; old != none {
+		g.table.bury(old, commit)
+	}
 	g.file(slot, class)
 	return slot, nil
 }
@@ -110,12 +116,12 @@ func (g *generation) file(slot uint32, class class) {
 	if class == gridded {
 		s, leaf := t.span(slot), g.grid.leafOf(t, slot)
 		to = &g.grid.tails[leaf-g.grid.leaves()]
-		if len(to.slots) >= 2*g.grid.nodes[leaf].base.Len() {
+		if len(to.slots) >= 2*g.grid.fills[leaf].base.Len() {
 			g.grid.overflow++
 		}
 		for at := leaf; at >= root; at /= 2 {
-			n := &g.grid.nodes[at]
-			n.include(&s)
+			g.grid.spans[at].include(&s)
+			n := &g.grid.fills[at]
 			n.added, n.end = n.added+1, slot+1
 		}
 	}
@@ -128,13 +134,11 @@ func (g *generation) file(slot uint32, class class) {
 
 // delete reports whether there was a live row with the ID.
 func (g *generation) delete(id, commit uint64) bool {
-	slot, found := g.slots[id]
-	if found {
-		delete(g.slots, id)
-		atomic.StoreUint64(&g.table.rows[slot].deleted, min(commit, never-1))
+	slot := g.ids.live(g.table.rows, id)
+	if slot != none {
 		g.mutex.Lock()
 		defer g.mutex.Unlock()
-		g.table.deaths = append(g.table.deaths, slot)
+		g.table.bury(slot, commit)
 	}
-	return found
+	return slot != none
 }

@@ -23,21 +23,23 @@ const (
 type grid struct {
 	axes  []int // the axes that are cut: those on which the base's rows differ
 	depth int
-	nodes []node    // the children of node i are 2i and 2i+1
+	// The children of node i are 2i and 2i+1. A scan's plan reads few spans, so they are kept apart.
+	spans []span
+	fills []fill
 	cuts  []float64 // for each inner node, the least coordinate that goes to its second child
 	tails []tail    // for each leaf
 	// overflow counts the rows added to leaves that had already tripled.
 	overflow int
 }
 
-type node struct {
-	span
+// A fill says which rows are under a node.
+type fill struct {
 	base  graph.Range
 	added uint32 // the number of rows in the tails under it
 	end   uint32 // one past the last slot in them
 }
 
-func (n *node) rows() int { return n.base.Len() + int(n.added) }
+func (n *fill) rows() int { return n.base.Len() + int(n.added) }
 
 // A tail lists slots in rising order, with their 1-bit codes if they have any.
 type tail struct {
@@ -51,13 +53,14 @@ func newGrid(axes []int, n uint32) grid {
 	if len(axes) > 0 {
 		d.depth = max(0, bits.Len32(n/minLeafRows)-1)
 	}
-	d.nodes, d.cuts, d.tails = make([]node, 2*d.leaves()), make([]float64, d.leaves()), make([]tail, d.leaves())
-	d.nodes[root].base.End = n
+	d.spans, d.fills = make([]span, 2*d.leaves()), make([]fill, 2*d.leaves())
+	d.cuts, d.tails = make([]float64, d.leaves()), make([]tail, d.leaves())
+	d.fills[root].base.End = n
 	for i := uint32(root); i < d.leaves(); i++ {
 		// Every node starts a block of 1-bit codes, so a scan can begin at any.
-		r := d.nodes[i].base
+		r := d.fills[i].base
 		middle := r.First + uint32(r.Len()+simd.BlockRows)/2/simd.BlockRows*simd.BlockRows
-		d.nodes[2*i].base, d.nodes[2*i+1].base = graph.Range{First: r.First, End: middle}, graph.Range{First: middle, End: r.End}
+		d.fills[2*i].base, d.fills[2*i+1].base = graph.Range{First: r.First, End: middle}, graph.Range{First: middle, End: r.End}
 	}
 	return d
 }
@@ -65,7 +68,21 @@ func newGrid(axes []int, n uint32) grid {
 // leaves is the number of leaves, and also the first of them.
 func (d *grid) leaves() uint32 { return 1 << d.depth }
 
-func (d *grid) base() uint32 { return d.nodes[root].base.End }
+// descendants returns the nodes at a depth that lie under a node.
+func descendants(node uint32, depth int) (first, end uint32) {
+	below := depth + 1 - bits.Len32(node)
+	return node << below, (node + 1) << below
+}
+
+func (d *grid) leavesUnder(cells []cell) (total int) {
+	for _, c := range cells {
+		first, end := descendants(c.node, d.depth)
+		total += int(end - first)
+	}
+	return total
+}
+
+func (d *grid) base() uint32 { return d.fills[root].base.End }
 
 func (d *grid) layers() int {
 	if d.depth == 0 {
@@ -84,7 +101,7 @@ func (d *grid) cubeOf(leaf uint32, layer int) uint32 {
 }
 
 func (d *grid) bytes() int64 {
-	return int64(d.leaves()) * int64(2*unsafe.Sizeof(node{})+unsafe.Sizeof(tail{})+8)
+	return int64(d.leaves()) * int64(2*unsafe.Sizeof(span{})+2*unsafe.Sizeof(fill{})+unsafe.Sizeof(tail{})+8)
 }
 
 // emptyLayers returns the layers that get graphs, with no rows yet.
@@ -93,7 +110,7 @@ func (d *grid) emptyLayers(count int) []*graph.Layer {
 	for layer := range layers {
 		cubes := make([]graph.Range, 1<<d.depthOf(layer))
 		for cube := range cubes {
-			cubes[cube] = d.nodes[len(cubes)+cube].base
+			cubes[cube] = d.fills[len(cubes)+cube].base
 		}
 		layers[layer] = graph.NewLayer(len(d.axes), layer, cubes)
 	}
@@ -133,7 +150,7 @@ func (d *grid) leafOf(t *table, slot uint32) uint32 {
 	}
 	at := uint32(root)
 	for at < d.leaves() {
-		at = 2*at + uint32(rank.Count(slot >= d.nodes[2*at].base.End))
+		at = 2*at + uint32(rank.Count(slot >= d.fills[2*at].base.End))
 	}
 	return at
 }
@@ -141,8 +158,8 @@ func (d *grid) leafOf(t *table, slot uint32) uint32 {
 // addedSlot returns the i-th slot in the tails under a node.
 func (d *grid) addedSlot(at, i uint32) uint32 {
 	for at < d.leaves() {
-		if at *= 2; i >= d.nodes[at].added {
-			i -= d.nodes[at].added
+		if at *= 2; i >= d.fills[at].added {
+			i -= d.fills[at].added
 			at++
 		}
 	}
@@ -153,7 +170,7 @@ func (d *grid) addedSlot(at, i uint32) uint32 {
 func (d *grid) cut(rows []row, slots []uint32) {
 	keys, sorted, moved := make([]float64, len(slots)), make([]float64, len(slots)), make([]uint32, len(slots))
 	for at := uint32(root); at < d.leaves(); at++ {
-		r, axis, half := d.nodes[at].base, d.axisOf(at), d.nodes[2*at].base.Len()
+		r, axis, half := d.fills[at].base, d.axisOf(at), d.fills[2*at].base.Len()
 		part := slots[r.First:r.End]
 		for i, slot := range part {
 			keys[i] = position(rows[slot].point[axis])
@@ -181,7 +198,7 @@ func (d *grid) cut(rows []row, slots []uint32) {
 
 // bound sets every node's span from the rows of the base.
 func (d *grid) bound(t *table) {
-	for at, n := range slices.Backward(d.nodes) {
+	for at, n := range slices.Backward(d.fills) {
 		s := emptySpan()
 		if at >= int(d.leaves()) {
 			for slot := n.base.First; slot < n.base.End; slot++ {
@@ -189,9 +206,9 @@ func (d *grid) bound(t *table) {
 				s.include(&one)
 			}
 		} else if at >= root {
-			s = d.nodes[2*at].span
-			s.include(&d.nodes[2*at+1].span)
+			s = d.spans[2*at]
+			s.include(&d.spans[2*at+1])
 		}
-		d.nodes[at].span = s
+		d.spans[at] = s
 	}
 }

@@ -20,6 +20,7 @@ var ErrClosed = errors.New("cubegraph: the index is closed")
 type Config struct {
 	Dims   int // from 1 to MaxDims
 	Axes   int // from 0 to MaxAxes; coordinates past these are ignored
+	Tags   int // from 0 to MaxTags; tags past these are ignored
 	Metric Metric
 
 	// ScratchDir, if set, is a folder where a large index keeps its full vectors,
@@ -35,6 +36,8 @@ func (c Config) validate() error {
 		return fmt.Errorf("cubegraph: vectors must have from 1 to %d dimensions, not %d", MaxDims, c.Dims)
 	case c.Axes < 0 || c.Axes > MaxAxes:
 		return fmt.Errorf("cubegraph: an index can have from 0 to %d axes, not %d", MaxAxes, c.Axes)
+	case c.Tags < 0 || c.Tags > MaxTags:
+		return fmt.Errorf("cubegraph: an index can have from 0 to %d tags, not %d", MaxTags, c.Tags)
 	case c.Metric > L1:
 		return fmt.Errorf("cubegraph: unknown metric %d", c.Metric)
 	}
@@ -55,6 +58,7 @@ type Entry struct {
 	ID     uint64
 	Vector []float32 // nil is NULL
 	Bounds Box
+	Tags   Tags
 }
 
 // An Index is safe for concurrent use.
@@ -74,10 +78,10 @@ type Index struct {
 	journal   []change // what has changed since the re-cut began
 }
 
-// A change is the insertion of a slot or the deletion of an ID.
+// A change gives an ID the entry in a slot, or deletes it if that is none.
 type change struct {
 	id, commit uint64
-	inserted   uint32 // none for a deletion
+	slot       uint32
 }
 
 func newIndex(g *generation) *Index {
@@ -87,17 +91,17 @@ func newIndex(g *generation) *Index {
 	return ix
 }
 
-// Insert adds a row, whose ID no live row may have. Searches find it at once, and
-// Maintain links it into the graphs later. Calls to Insert and Delete must come in
-// commit order, and before any search takes that commit as its snapshot.
-func (ix *Index) Insert(e Entry, commit uint64) error {
+// Put adds a row, in place of any live one with its ID. Searches find it at once, and Maintain
+// links it into the graphs later; if only the tags have changed, there is nothing to link. Calls to
+// Put and Delete must come in commit order, and before any search takes that commit as its snapshot.
+func (ix *Index) Put(e Entry, commit uint64) error {
 	ix.writing.Lock()
 	defer ix.writing.Unlock()
 	g := ix.current.Load()
 	if g == nil {
 		return ErrClosed
 	}
-	slot, err := g.insert(e, commit)
+	slot, err := g.put(e, commit)
 	if err == nil && ix.recutting {
 		ix.journal = append(ix.journal, change{e.ID, commit, slot})
 	}
@@ -105,7 +109,6 @@ func (ix *Index) Insert(e Entry, commit uint64) error {
 }
 
 // Delete hides the live row with this ID, if there is one, from commit onwards.
-// An update is a Delete and then an Insert at one commit.
 func (ix *Index) Delete(id, commit uint64) {
 	ix.writing.Lock()
 	defer ix.writing.Unlock()
@@ -124,8 +127,9 @@ func (ix *Index) Close() {
 }
 
 // Entries yields the rows that a snapshot sees, in no order. Each Vector lasts until the next.
-func (ix *Index) Entries(snapshot uint64) iter.Seq[Entry] {
-	return func(yield func(Entry) bool) {
+// With each comes whether its tags are surely the snapshot's, and not a later commit's.
+func (ix *Index) Entries(snapshot uint64) iter.Seq2[Entry, bool] {
+	return func(yield func(Entry, bool) bool) {
 		g := ix.current.Load()
 		if g == nil {
 			return
@@ -140,7 +144,7 @@ func (ix *Index) Entries(snapshot uint64) iter.Seq[Entry] {
 			if e.Vector != nil {
 				e.Vector = append(buffer, e.Vector...)
 			}
-			if !yield(e) {
+			if !yield(e, t.tags.holdFor(slot, snapshot)) {
 				return
 			}
 		}

@@ -46,12 +46,13 @@ func (w *world) oddEntry(id uint64) Entry {
 // A model is the index as a plain list of versions.
 type model struct {
 	*world
-	t        *testing.T
-	ix       *Index
-	versions []version
-	live     map[uint64]int
-	commit   uint64
-	horizon  uint64
+	t          *testing.T
+	ix         *Index
+	versions   []version
+	live       map[uint64]int
+	commit     uint64
+	horizon    uint64
+	onlyPoints bool // which lets a scan plan by the region's hull
 }
 
 type version struct {
@@ -61,10 +62,15 @@ type version struct {
 
 func (m *model) draw(id uint64) Entry {
 	e := m.oddEntry(id)
+	if e.Tags = m.drawTags(); m.onlyPoints {
+		e.Bounds.Max = e.Bounds.Min
+	}
 	clear(e.Bounds.Min[m.ix.config.Axes:])
 	clear(e.Bounds.Max[m.ix.config.Axes:])
 	return e
 }
+
+func (m *model) drawTags() Tags { return Tags{float64(m.IntN(4)), float64(m.IntN(9))} }
 
 func (m *model) visible(snapshot uint64) (entries []Entry) {
 	for _, v := range m.versions {
@@ -80,16 +86,19 @@ func (m *model) write(n int, deleteShare float64) {
 	m.commit++
 	for range n {
 		id := m.Uint64N(3000)
-		m.ix.Delete(id, m.commit)
+		e := m.draw(id)
 		if i, found := m.live[id]; found {
-			m.versions[i].deleted = m.commit
+			if m.versions[i].deleted = m.commit; m.IntN(2) == 0 {
+				e.Vector, e.Bounds = m.versions[i].Vector, m.versions[i].Bounds
+			}
 			delete(m.live, id)
 		}
-		if m.Float64() >= deleteShare {
-			e := m.draw(id)
-			must(m.t, m.ix.Insert(e, m.commit))
-			m.live[id], m.versions = len(m.versions), append(m.versions, version{e, m.commit, never})
+		if m.Float64() < deleteShare {
+			m.ix.Delete(id, m.commit)
+			continue
 		}
+		must(m.t, m.ix.Put(e, m.commit))
+		m.live[id], m.versions = len(m.versions), append(m.versions, version{e, m.commit, never})
 	}
 }
 
@@ -106,6 +115,7 @@ func (m *model) restart() {
 	m.ix.Close()
 	m.ix, m.versions, m.live = ix, nil, map[uint64]int{}
 	for i, e := range entries {
+		must(m.t, ix.Put(e, 0)) // the saved tags may be later ones
 		m.live[e.ID], m.versions = i, append(m.versions, version{e, 0, never})
 	}
 }
@@ -121,7 +131,15 @@ func (m *model) search(meanwhile func()) {
 	if q.Vector == nil {
 		q.Vector = m.vector()
 	}
-	want := bruteForce(m.visible(q.Snapshot), m.ix.config.Metric, q)
+	q.Filters = []Filter{{Tag: 0, Min: 1, Max: 2}, {Tag: 1, Max: 9, Among: []float64{0, 3, 4}}}[:m.IntN(3)]
+	tags := map[uint64]Tags{}
+	for _, e := range m.visible(q.Snapshot) {
+		tags[e.ID] = e.Tags
+	}
+	fails := func(h Hit) bool {
+		return slices.ContainsFunc(q.Filters, func(f Filter) bool { return !f.passes(tags[h.ID][f.Tag]) })
+	}
+	want := slices.DeleteFunc(bruteForce(m.visible(q.Snapshot), m.ix.config.Metric, q), fails)
 	s, err := m.ix.Search(m.t.Context(), q)
 	must(m.t, err)
 	defer s.Close()
@@ -130,9 +148,12 @@ func (m *model) search(meanwhile func()) {
 		if got = append(got, hit); len(got) == 1 {
 			meanwhile()
 		}
+		if _, given, sure := s.Row(hit); sure && (given != tags[hit.ID] || fails(hit)) {
+			m.t.Fatalf("%+v: row %d came with the tags %v, and has %v", q, hit.ID, given, tags[hit.ID])
+		}
 	}
-	sorted := min(q.K, len(got))
-	if s.Stats().Strategy == Exact {
+	sorted := len(slices.DeleteFunc(slices.Clone(got[:min(q.K, len(got))]), fails))
+	if got = slices.DeleteFunc(got, fails); s.Stats().Strategy == Exact {
 		sorted = len(got)
 	}
 	if !slices.IsSortedFunc(got[:sorted], q.Compare) || !slices.IsSortedFunc(got, func(a, b Hit) int { return q.tier(a) - q.tier(b) }) {
@@ -147,7 +168,7 @@ func (m *model) check() {
 	must(m.t, m.ix.Check())
 	snapshot, got := m.snapshot(), map[uint64]Entry{}
 	for e := range m.ix.Entries(snapshot) {
-		got[e.ID] = Entry{e.ID, slices.Clone(e.Vector), e.Bounds}
+		got[e.ID] = Entry{Vector: slices.Clone(e.Vector), Bounds: e.Bounds}
 	}
 	want := m.visible(snapshot)
 	for _, e := range want {
@@ -179,8 +200,8 @@ func TestAgreesWithModel(t *testing.T) {
 		if racetest.Thinned(seed) {
 			continue
 		}
-		config := Config{Dims: 1 + 8*seed, Axes: seed % 5, Metric: Metric(seed % 4), MinCubeRows: 1}
-		m := &model{world: newWorld(uint64(seed), config.Dims), t: t, ix: mustBuild(t, config, nil), live: map[uint64]int{}}
+		config := Config{Dims: 1 + 8*seed, Axes: seed % 5, Tags: 2, Metric: Metric(seed % 4), MinCubeRows: 1}
+		m := &model{world: newWorld(uint64(seed), config.Dims), t: t, ix: mustBuild(t, config, nil), live: map[uint64]int{}, onlyPoints: seed%2 == 1}
 		for step := range 40 {
 			m.search(m.change)
 			if m.change(); step%10 == 9 {
@@ -188,6 +209,18 @@ func TestAgreesWithModel(t *testing.T) {
 			}
 		}
 		m.ix.Close()
+	}
+}
+
+func TestChangingTagsLinksNothing(t *testing.T) {
+	w := newWorld(1, 8)
+	entries := w.entries(500, uniform)
+	ix := mustBuild(t, Config{Dims: w.dims, Axes: 2, Tags: 1}, entries)
+	entries[7].Tags[0] = 5
+	must(t, ix.Put(entries[7], 1))
+	hits, _ := take(t, ix, Query{Vector: w.vector(), K: 3, Snapshot: 1, Filters: []Filter{{Min: 5, Max: 5}}}, 3)
+	if info := ix.Info(); len(hits) != 1 || hits[0].ID != 7 || info.Unlinked+info.Dead > 0 {
+		t.Errorf("found %v in %+v", hits, info)
 	}
 }
 
@@ -233,7 +266,7 @@ func TestSearchDuringWrites(t *testing.T) {
 	repeat(func(round int) error {
 		e, commit := Entry{ID: w.Uint64N(rows), Vector: w.vector(), Bounds: at(uniform(w))}, uint64(round+1)
 		ix.Delete(e.ID, commit)
-		err := ix.Insert(e, commit)
+		err := ix.Put(e, commit)
 		if latest.Store(commit); err == nil && round%8 == 0 {
 			err = search(round) // so that writes do not outrun the rest
 		}
@@ -257,12 +290,12 @@ func TestForcedStrategyRunsOnUnlinkedRows(t *testing.T) {
 	w := newWorld(9, 8)
 	ix, entries := mustBuild(t, Config{Dims: w.dims, Axes: 2}, nil), w.entries(5, uniform)
 	for _, e := range entries {
-		must(t, ix.Insert(e, 0))
+		must(t, ix.Put(e, 0))
 	}
 	q := Query{Vector: entries[0].Vector, K: 3}
 	for _, q.Strategy = range strategies {
 		got, stats := take(t, ix, q, q.K)
-		if stats.Strategy != max(q.Strategy, Exact) || !slices.Equal(got, bruteForce(entries, L2, q)[:q.K]) {
+		if stats.Strategy != max(q.Strategy, Exact) || !slices.EqualFunc(got, bruteForce(entries, L2, q)[:q.K], sameHit) {
 			t.Errorf("%v: got %v with %+v", q.Strategy, got, stats)
 		}
 	}
@@ -282,8 +315,7 @@ func TestBadInput(t *testing.T) {
 		{errorOf(Build(t.Context(), Config{Dims: 3}, stream([]Entry{one}))), "expected 3 dimensions, not 2"},
 		{errorOf(Build(t.Context(), Config{Dims: 2}, stream([]Entry{one, one}))), "two live rows have the ID 1"},
 		{errorOf(Build(t.Context(), Config{Dims: 2}, func(yield func(Entry, error) bool) { yield(one, broken) })), "broken"},
-		{ix.Insert(one, 1), "two live rows have the ID 1"},
-		{ix.Insert(Entry{ID: 2, Vector: []float32{}}, 1), "expected 2 dimensions, not 0"},
+		{ix.Put(Entry{ID: 2, Vector: []float32{}}, 1), "expected 2 dimensions, not 0"},
 		{errorOf(ix.Search(t.Context(), Query{})), "expected 2 dimensions, not 0"},
 		{errorOf(ix.Explain(Query{Strategy: 9})), "unknown strategy 9"},
 	} {
@@ -293,7 +325,7 @@ func TestBadInput(t *testing.T) {
 	}
 	must(t, ix.Check())
 	ix.Close()
-	for _, err := range []error{ix.Insert(one, 2), ix.Maintain(t.Context(), 2), ix.Save(io.Discard, 2), ix.Check(), errorOf(ix.Explain(Query{}))} {
+	for _, err := range []error{ix.Put(one, 2), ix.Maintain(t.Context(), 2), ix.Save(io.Discard, 2), ix.Check(), errorOf(ix.Explain(Query{}))} {
 		if !errors.Is(err, ErrClosed) {
 			t.Errorf("got %v from a closed index", err)
 		}

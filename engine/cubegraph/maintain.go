@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/parallel"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
 )
 
 // linkBatch is how many rows are linked between chances for Save and Check to run.
@@ -62,7 +63,7 @@ func (g *generation) outgrown(t *table) bool {
 	g.mutex.RLock()
 	defer g.mutex.RUnlock()
 	built, noGraph := int(g.built), g.grid.base() == 0
-	return 2*(len(t.rows)-built) > built || 8*g.grid.overflow > built || noGraph && g.grid.nodes[root].added > 0
+	return 2*(len(t.rows)-built) > built || 8*g.grid.overflow > built || noGraph && g.grid.fills[root].added > 0
 }
 
 // recut builds a new generation beside the old one, and then replays what changed meanwhile.
@@ -73,15 +74,7 @@ func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64, wor
 	ix.writing.Unlock()
 
 	g, err := build(ctx, ix.config, workers, func(add addFunc) error {
-		defer runtime.KeepAlive(&t)
-		for slot := range t.size() {
-			if r := &t.rows[slot]; r.deletedAt() > horizon {
-				if err := add(t.entry(slot), r.created, r.deletedAt()); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
+		return t.addTo(add, horizon)
 	})
 
 	// Replay without the lock while much is left, but not for ever: writers could outrun it.
@@ -99,8 +92,10 @@ func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64, wor
 		}
 	}
 	ix.recutting, ix.journal = false, nil
-	if err == nil && !ix.current.CompareAndSwap(old, g) {
-		err = ErrClosed
+	if err == nil {
+		if g.table.tags.inherit(&old.table.tags); !ix.current.CompareAndSwap(old, g) {
+			err = ErrClosed
+		}
 	}
 	if err == nil {
 		old.store.Close()
@@ -110,13 +105,34 @@ func (ix *Index) recut(ctx context.Context, old *generation, horizon uint64, wor
 	return err
 }
 
-// replay applies changes to g. A deletion that the build saw already finds no live row.
+// addTo adds the rows that were not dead by the horizon, as they were when the view was taken.
+func (t *table) addTo(add addFunc, horizon uint64) error {
+	defer runtime.KeepAlive(t)
+	var dead rank.Marks
+	dead.Reset(len(t.rows))
+	for _, slot := range t.deaths {
+		dead.Add(slot)
+	}
+	for slot := range t.size() {
+		r, deleted := &t.rows[slot], uint64(never)
+		if dead.Has(slot) {
+			deleted = r.deletedAt()
+		}
+		if deleted > horizon {
+			if err := add(t.entry(slot), r.created, deleted); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func (g *generation) replay(changes []change, from *table) error {
 	defer runtime.KeepAlive(from)
 	for _, c := range changes {
-		if c.inserted == none {
+		if c.slot == none {
 			g.delete(c.id, c.commit)
-		} else if _, err := g.insert(from.entry(c.inserted), c.commit); err != nil {
+		} else if _, err := g.put(from.entry(c.slot), c.commit); err != nil {
 			return err
 		}
 	}

@@ -39,6 +39,8 @@ func (s Strategy) walks() bool { return s == Predetermined || s == OnTheFly }
 type Query struct {
 	Vector []float32 // must not change until the search is closed
 	Region Region    // nil is everywhere
+	// Filters spare the search the rows that the caller would reject for their tags.
+	Filters []Filter
 	// K is how many rows the caller expects to take. It may take more.
 	K int
 	// Effort trades speed for recall, from 1 to 1,000 or more. It is the beam of a
@@ -86,6 +88,8 @@ type Hit struct {
 	Distance float64 // what Metric.Distance gives, or NaN if Null
 	Null     bool    // the row's vector is NULL
 	Sure     bool    // the region is surely true for the row, so it needs no recheck
+
+	slot uint32
 }
 
 // Stats says what a search planned and what it has done so far.
@@ -94,7 +98,7 @@ type Stats struct {
 	Layer    int      // an index into Info.Layers
 	Cubes    int      // the cubes of that layer that the region touches
 	Rows     int      // the rows in those cubes
-	Matches  int      // an estimate of the rows in the region
+	Matches  int      // an estimate of the rows in the region that pass the filters
 	Elastic  float64  // Matches over Rows; the work grows with its inverse
 
 	Entered   int  // the cubes searched

@@ -69,6 +69,7 @@ type Region interface {
 	atPoint(p *Point) Truth
 	// overSpan includes the truth value of every row that s covers.
 	overSpan(s *span) Truth
+	hull(negated bool) Box
 }
 
 // Evaluate returns the truth values that r may have on a row with the given bounds.

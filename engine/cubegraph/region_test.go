@@ -67,6 +67,20 @@ func TestCubeAnswerCoversItsRows(t *testing.T) {
 	})
 }
 
+func TestHullHoldsEveryMatch(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		for range 100 {
+			region, p := drawRegion(t, 2), drawPoint(t)
+			hull := region.hull(false)
+			for axis, x := range p {
+				if x = position(x); region.atPoint(&p)&MayBeTrue != 0 && (x < hull.Min[axis] || x > hull.Max[axis]) {
+					t.Fatalf("%v may be true at %v, outside %v", region, p, hull)
+				}
+			}
+		}
+	})
+}
+
 func TestLogicIsSQLs(t *testing.T) {
 	// In this order, AND is the least and OR the greatest.
 	values := []Truth{MayBeFalse, MayBeNull, MayBeTrue}

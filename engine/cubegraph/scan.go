@@ -71,10 +71,15 @@ func (s *Search) scanBlocks(blocks []byte, n int, first uint32, listed []uint32)
 	c, want := &s.scan, s.best.Width()
 	for done := 0; done < n; done += scanChunk {
 		kept := c.query.Scan(blocks[s.table.codes.BlockBytes(done):], min(scanChunk, n-done), first+uint32(done), s.boundLimit(), c.bounds[:], c.rows[:])
-		for i, slot := range c.rows[:kept] {
-			if listed != nil {
-				slot = listed[slot]
+		if listed != nil {
+			for i, at := range c.rows[:kept] {
+				c.rows[i] = listed[at]
 			}
+		}
+		if len(s.query.Filters) > 0 {
+			kept = s.table.tags.sift(&s.query, c.rows[:kept], c.bounds[:])
+		}
+		for i, slot := range c.rows[:kept] {
 			c.held = append(c.held, rank.Of(c.bounds[i], slot))
 		}
 		s.stats.Distances += min(scanChunk, n-done)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/quant"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
@@ -72,6 +73,8 @@ func (ix *Index) open(ctx context.Context, q Query) (*Search, error) {
 		return nil, ErrClosed
 	case q.Strategy > OnTheFly:
 		return nil, fmt.Errorf("cubegraph: unknown strategy %d", q.Strategy)
+	case slices.ContainsFunc(q.Filters, func(f Filter) bool { return f.Tag < 0 || f.Tag >= ix.config.Tags }):
+		return nil, fmt.Errorf("cubegraph: a filter names a tag past the index's %d", ix.config.Tags)
 	}
 	s := ix.searches.Get().(*Search)
 	s.index = ix
@@ -85,7 +88,7 @@ func (s *Search) start(ctx context.Context, g *generation, q Query) {
 	s.ctx, s.g, s.table, s.outside, s.err = ctx, g, g.table, g.outside, nil
 	q.K, q.Effort = max(1, min(q.K, len(s.table.rows))), max(0, q.Effort)
 	s.query, s.asked, s.quota, s.complete, s.ready = q, 0, 0, false, s.ready[:0]
-	s.plan.start(&g.grid, &s.table, q.Region)
+	s.plan.start(&g.grid, &s.table, &s.query)
 
 	var layer int
 	s.strategy, layer = s.choose()
@@ -93,8 +96,8 @@ func (s *Search) start(ctx context.Context, g *generation, q Query) {
 	if s.strategy.walks() {
 		s.plan.collectFrom(&s.recent, s.table.linked)
 	} else {
-		s.plan.collectAll(&s.all)
-		s.stats.Layer, s.stats.Cubes, s.stats.Rows = g.grid.layers()-1, s.plan.leaves(), s.plan.rows()
+		s.plan.collectAll(&s.all, &s.table)
+		s.stats.Layer, s.stats.Cubes, s.stats.Rows = g.grid.layers()-1, g.grid.leavesUnder(s.plan.cells), s.plan.rows()
 	}
 	s.stats.Matches = min(s.stats.Rows, int(math.Round(s.liveMatches())))
 	s.stats.Elastic = float64(s.stats.Matches) / float64(max(1, s.stats.Rows))
@@ -115,6 +118,13 @@ func (s *Search) Next() (Hit, bool) {
 	}
 	s.quota--
 	return s.ready.pop(&s.query), true
+}
+
+// Row returns the place and the tags of one of the search's hits; a row with an extent has
+// the place of its centre. It reports false if the tags may be later than the snapshot.
+func (s *Search) Row(h Hit) (Point, Tags, bool) {
+	tags := s.table.tags.all(h.slot)
+	return s.table.rows[h.slot].point, tags, s.table.tags.holdFor(h.slot, s.query.Snapshot)
 }
 
 // Err returns the error that ended the search early, which is its context's.
@@ -206,7 +216,7 @@ func (s *Search) fallBack(to Strategy) {
 	if s.strategy.walks() {
 		s.g.mutex.RLock()
 		defer s.g.mutex.RUnlock()
-		s.plan.collectAll(&s.all)
+		s.plan.collectAll(&s.all, &s.table)
 		s.stats.FellBack = true
 	}
 	s.strategy = to
@@ -215,7 +225,7 @@ func (s *Search) fallBack(to Strategy) {
 // truth returns what the region says of a row, or false if the search cannot see it.
 func (s *Search) truth(slot uint32) Truth {
 	r := &s.table.rows[slot]
-	if !r.visible(s.query.Snapshot) {
+	if !r.visible(s.query.Snapshot) || !s.table.tags.mayPass(&s.query, slot) {
 		return MayBeFalse
 	}
 	truth := s.table.truth(s.query.Region, slot)

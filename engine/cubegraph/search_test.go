@@ -234,7 +234,7 @@ func TestGrowsFromEmptyInTimeOrder(t *testing.T) {
 	for i := range entries {
 		e := &entries[i]
 		e.Bounds.Min[2], e.Bounds.Max[2] = float64(i)/7000, float64(i)/7000
-		if must(t, ix.Insert(*e, uint64(i))); i%100 == 99 {
+		if must(t, ix.Put(*e, uint64(i))); i%100 == 99 {
 			must(t, ix.Maintain(t.Context(), uint64(i)))
 		}
 	}
@@ -288,7 +288,7 @@ func TestSearchAllocatesNothing(t *testing.T) {
 	entries := w.entries(8000, uniform)
 	ix := mustBuild(t, Config{Dims: w.dims, Axes: 2, MinCubeRows: 100}, entries[:7500])
 	for _, e := range entries[7500:] {
-		must(t, ix.Insert(e, 1))
+		must(t, ix.Put(e, 1))
 	}
 	q := Query{Vector: w.vector(), Region: And(Disc(0, 0.5, 0.5, 0.4), between(1, 0, 0.7)), K: 10, Snapshot: 1}
 	ctx := t.Context()

@@ -11,6 +11,7 @@ import (
 type figure interface {
 	at(x, y float64) Truth
 	over(r geom.Rect) Truth
+	bounds() geom.Rect // of the points where it may be true
 	String() string
 }
 

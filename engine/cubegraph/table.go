@@ -1,6 +1,7 @@
 package cubegraph
 
 import (
+	"bytes"
 	"math"
 	"sync/atomic"
 
@@ -38,6 +39,7 @@ type table struct {
 	extents []span // of the rows that are not points
 	vectors vectors.View
 	codes   quant.Codes
+	tags    tagTable
 	deaths  []uint32 // the deleted slots, in commit order
 
 	layers []*graph.Layer // the root, then the layers of cubes that have graphs
@@ -63,15 +65,33 @@ func (t *table) append(e Entry, created, deleted uint64, config Config, store *v
 			return err
 		}
 	}
-	clear(e.Bounds.Min[config.Axes:])
-	clear(e.Bounds.Max[config.Axes:])
-	s := spanOf(e.Bounds)
+	s := config.spanOf(e.Bounds)
 	if r.point = s.centre(); !s.isPoint() {
 		r.extent, t.extents = uint32(len(t.extents)), append(t.extents, s)
 	}
 	t.rows = huge.Extend(t.rows, 1)
 	t.rows[len(t.rows)-1] = r
+	t.tags.append(&e.Tags)
 	return nil
+}
+
+// spanOf covers one row, on the axes that the index has.
+func (c Config) spanOf(b Box) span {
+	clear(b.Min[c.Axes:])
+	clear(b.Max[c.Axes:])
+	return spanOf(b)
+}
+
+// holds reports whether a slot has an entry's vector and place, bit for bit.
+func (t *table) holds(slot uint32, e *Entry, config Config) bool {
+	vector, places := t.vector(slot), [2]span{t.span(slot), config.spanOf(e.Bounds)}
+	return (vector == nil) == (e.Vector == nil) && bytes.Equal(huge.Bytes(vector), huge.Bytes(e.Vector)) &&
+		bytes.Equal(huge.Bytes(places[:1]), huge.Bytes(places[1:]))
+}
+
+func (t *table) bury(slot uint32, commit uint64) {
+	atomic.StoreUint64(&t.rows[slot].deleted, min(commit, never-1))
+	t.deaths = append(t.deaths, slot)
 }
 
 func (t *table) vector(slot uint32) []float32 {
@@ -91,7 +111,7 @@ func (t *table) span(slot uint32) span {
 
 func (t *table) entry(slot uint32) Entry {
 	s := t.span(slot)
-	return Entry{ID: t.rows[slot].id, Vector: t.vector(slot), Bounds: s.box()}
+	return Entry{ID: t.rows[slot].id, Vector: t.vector(slot), Bounds: s.box(), Tags: t.tags.all(slot)}
 }
 
 func (t *table) truth(region Region, slot uint32) Truth {
@@ -136,8 +156,8 @@ func (t *table) class(slot uint32, metric Metric) class {
 }
 
 func (t *table) bytes() int64 {
-	const idMapEntry = 36 // at its emptiest
-	total := len(huge.Bytes(t.rows)) + len(huge.Bytes(t.extents)) + idMapEntry*t.live() +
+	const idTableEntry, tag = 8, 8 // the first at its emptiest
+	total := len(huge.Bytes(t.rows)) + len(huge.Bytes(t.extents)) + (idTableEntry+tag*t.tags.count)*len(t.rows) +
 		len(t.codes.Bytes) + len(huge.Bytes(t.codes.Factors)) + t.codes.BlockBytes(len(t.rows))
 	for _, l := range t.layers {
 		total += 4 * len(l.Records)

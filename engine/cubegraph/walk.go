@@ -156,7 +156,9 @@ func (s *Search) expand(keys []rank.Key) {
 	w := &s.walk
 	w.layer.Prefetch(w.batch)
 	simd.Prefetch(s.table.rows, 1, w.batch)
-	w.steps += len(keys)
+	if w.steps += len(keys); len(s.query.Filters) > 0 {
+		s.table.tags.prefetch(w.batch)
+	}
 	for _, slot := range w.batch {
 		from := len(w.seen.Rows)
 		graph.Follow(w.layer.Edges(slot), s.table.linked, &w.seen)

@@ -75,7 +75,9 @@ func (c *Context) addIndex(table *catalog.Table, index *catalog.Index, name stri
 // rebuild gives an index new storage, and fills that.
 func (c *Context) rebuild(index *catalog.Index) error {
 	fresh := *index
-	fresh.Storage = c.Txn.NewID()
+	if fresh.Storage = c.Txn.NewID(); index.Method == catalog.CubeGraph {
+		fresh.Tagged = taggedColumns(c.Txn.Catalog().Table(index.Table), index)
+	}
 	if err := c.put(&fresh); err != nil {
 		return err
 	}
@@ -102,7 +104,7 @@ func elementNames(elements []*pg.Node) []string {
 	return names
 }
 
-// includedColumns finds the columns of INCLUDE, a storage hint: they are read from the table.
+// includedColumns finds the columns of INCLUDE. An ordered index takes them as a hint, and reads them from the table.
 func includedColumns(table *catalog.Table, names []string) (columns []catalog.ColumnID, _ error) {
 	for _, name := range names {
 		if table.Find(name) < 0 {

@@ -3,7 +3,9 @@ package explain
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -68,6 +70,11 @@ func (d *describer) nearest(s *step, n *plan.Scan) {
 		s.add("Region", d.region(near.Index, report.Region))
 	}
 	s.add("Recheck Cond", d.conjunction(near.Recheck))
+	var tested []string
+	for _, test := range near.Tags {
+		tested = append(tested, d.expr(test.Column))
+	}
+	s.add("Skips By", strings.Join(slices.Compact(tested), ", "))
 	if report.Search != nil {
 		d.search(s, report.Search)
 	}

@@ -86,6 +86,20 @@ type Nearest struct {
 	Region                *Region
 	// Recheck is what Region stands for. It is tested where the index is unsure.
 	Recheck []*Expr
+	// Wanted is the scan's Wanted, less the columns that only Recheck reads.
+	Wanted []int
+	Tags   []TagTest
+}
+
+// AnyOf is the comparison of = ANY and IN.
+const AnyOf = "in"
+
+// A TagTest is a condition on a column that an index keeps beside its rows. It lets a search
+// skip rows, and the condition is still tested above.
+type TagTest struct {
+	Tag           int
+	Comparison    string
+	Column, Value *Expr
 }
 
 // Parts implements Node.
@@ -100,6 +114,9 @@ func (n *Scan) Parts() Parts {
 		p.define(near.Distance)
 		p.expr(&near.Vector, &near.Expected.Count, &near.Expected.Offset)
 		p.list(near.Recheck)
+		for i := range near.Tags {
+			p.expr(&near.Tags[i].Value)
+		}
 		near.Region.addTo(&p)
 	}
 	return p

@@ -17,6 +17,7 @@ type nearestScan struct {
 	vector    eval.Func
 	expected  quota
 	region    regionFunc
+	tags      []tagTest
 	recheck   eval.List
 	distance  *types.Value
 
@@ -29,7 +30,7 @@ func (r *Runner) newNearestScan(table tableScan) operator {
 	n := table.node.Nearest
 	return &nearestScan{
 		tableScan: table, vector: r.Compile(n.Vector), expected: r.quota(n.Expected),
-		region: r.region(n.Region), recheck: r.CompileAll(n.Recheck), distance: &r.Slots[n.Distance],
+		region: r.region(n.Region), tags: r.tagTests(n.Tags), recheck: r.CompileAll(n.Recheck), distance: &r.Slots[n.Distance],
 	}
 }
 
@@ -41,14 +42,17 @@ func (s *nearestScan) open() (err error) {
 	if s.query.Vector == nil {
 		return s.tableScan.open()
 	}
-	s.hits, err = s.r.context.View.Nearest(s.r.Env.Context, s.node.Nearest.Index.Index, s.query, s.node.Wanted)
+	columns := engine.NearestColumns{Sure: s.node.Nearest.Wanted, Unsure: s.node.Wanted}
+	s.hits, err = s.r.context.View.Nearest(s.r.Env.Context, s.node.Nearest.Index.Index, s.query, columns)
 	return err
 }
 
 // prepare computes the query, which has no vector if that is NULL.
 func (s *nearestScan) prepare() error {
 	n := s.node.Nearest
-	s.query = cubegraph.Query{Strategy: s.r.context.Strategy, Effort: s.r.context.Effort, NullsFirst: n.NullsFirst, NaNsFirst: n.NaNsFirst}
+	s.query = cubegraph.Query{
+		Filters: s.query.Filters[:0], Strategy: s.r.context.Strategy, Effort: s.r.context.Effort, NullsFirst: n.NullsFirst, NaNsFirst: n.NaNsFirst,
+	}
 	vector, err := s.vector()
 	if err != nil || vector.IsNull() {
 		return err
@@ -68,6 +72,9 @@ func (s *nearestScan) prepare() error {
 		s.query.Strategy = cubegraph.Exact // LIMIT NULL is no limit
 	}
 	s.query.Region = s.region()
+	for i := range s.tags {
+		s.query.Filters = s.tags[i].appendFilter(s.query.Filters)
+	}
 	return nil
 }
 

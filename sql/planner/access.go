@@ -126,7 +126,7 @@ func narrow(index *plan.Index, conditions []*plan.Expr, isKnown func(*plan.Expr)
 			r.Prefix = append(r.Prefix, value)
 			continue
 		}
-		if r.In, _ = take(key, anyOf); r.In == nil {
+		if r.In, _ = take(key, plan.AnyOf); r.In == nil {
 			low, operator := take(key, ">", ">=")
 			r.Low = plan.Bound{Value: low, Inclusive: operator == ">="}
 			high, operator := take(key, "<", "<=")
@@ -136,9 +136,6 @@ func narrow(index *plan.Index, conditions []*plan.Expr, isKnown func(*plan.Expr)
 	}
 	return a
 }
-
-// anyOf is what compared calls = ANY.
-const anyOf = "in"
 
 var mirrored = map[string]string{"=": "=", "<>": "<>", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -153,7 +150,7 @@ func compared(c, key *plan.Expr) (operator string, value *plan.Expr) {
 	case operator != "" && isKey(c.Args[1]):
 		return mirrored[operator], c.Args[0]
 	case c.IsMembership() && isKey(c.Args[0]):
-		return anyOf, c.Args[1]
+		return plan.AnyOf, c.Args[1]
 	}
 	return "", nil
 }

@@ -98,12 +98,16 @@ func (p *planner) search(sort *plan.Sort, r ranking, scan *plan.Scan, indexes []
 	}
 	_, conditions := unfiltered(*place)
 	near, rest := bestIndex(scan, indexes, conditions)
-	if near == nil || p.isCheaperExactly(scan, conditions, rest, sort.Top) {
+	if near == nil {
+		return
+	}
+	var untested []*plan.Expr
+	if near.Tags, untested = tagTestsOf(scan, near.Index, rest); p.isCheaperExactly(scan, conditions, rest, untested, sort.Top) {
 		return
 	}
 	near.Distance = p.statement.NewCol(plan.ColumnInfo{Name: "distance", Type: types.Float8.Type})
 	near.Vector, near.Expected, near.Ties = vector, sort.Top, len(sort.Keys) > 1
-	near.Surplus = p.surplus(rest)
+	near.Surplus = p.surplus(untested)
 	near.NullsFirst, near.NaNsFirst = sort.Keys[0].NullsFirst, sort.Keys[0].Descending
 	*place = filtered(scan, rest)
 	p.readDistanceFromIndex(r, near.Distance)
@@ -148,14 +152,15 @@ func bestIndex(scan *plan.Scan, indexes []*plan.Index, conditions []*plan.Expr) 
 	return best, rest
 }
 
-// isCheaperExactly reports whether an ordered index leaves fewer rows to sort
-// than a search would have to fetch before enough had passed the residue.
-func (p *planner) isCheaperExactly(scan *plan.Scan, conditions, residue []*plan.Expr, top plan.Quota) bool {
+// isCheaperExactly reports whether an ordered index leaves fewer rows to sort than a search would
+// have to fetch before enough had passed the residue. The rows that it skips by their tags cost far less.
+func (p *planner) isCheaperExactly(scan *plan.Scan, conditions, residue, untested []*plan.Expr, top plan.Quota) bool {
+	const skipCost = 0.05 // of a fetch
 	if p.env.ForcesIndex() || len(residue) == 0 {
 		return false
 	}
 	exact := p.cheapestAccess(scan, conditions, nil)
-	return exact.Range != nil && exact.rows < quotaRows(top)/p.selectivity(residue)
+	return exact.Range != nil && exact.rows < quotaRows(top)*(1/p.selectivity(untested)+skipCost/p.selectivity(residue))
 }
 
 // readDistanceFromIndex replaces the distance by the column that the index fills, so that no vector is fetched for it.

@@ -39,6 +39,9 @@ func (p *planner) prune(n plan.Node, needed plan.ColSet) plan.Node {
 	}
 	switch n := n.(type) {
 	case *plan.Scan:
+		if near := n.Nearest; near != nil {
+			near.Wanted, needed = wanted(n, needed), needed.Union(plan.Reads(near.Recheck...))
+		}
 		n.Wanted = wanted(n, needed)
 	case *plan.Project:
 		return projected(n)
@@ -72,9 +75,6 @@ func dropUnread(n plan.Node, needed plan.ColSet) {
 }
 
 func wanted(n *plan.Scan, needed plan.ColSet) (positions []int) {
-	if n.Nearest != nil {
-		needed = needed.Union(plan.Reads(n.Nearest.Recheck...))
-	}
 	for position := range n.Table.Columns {
 		if needed.Has(n.Col(position)) {
 			positions = append(positions, position)

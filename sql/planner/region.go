@@ -103,7 +103,7 @@ func comparisonRegion(c *plan.Expr, r plan.Region) *plan.Region {
 	switch operator {
 	case "":
 		return nil
-	case anyOf:
+	case plan.AnyOf:
 		r.Kind = plan.RegionIn
 	case "<>":
 		r.Comparison = "="
@@ -119,7 +119,7 @@ func risingRegion(c *plan.Expr, r plan.Region) *plan.Region {
 		return nil
 	}
 	for _, side := range c.Args {
-		if operator, value := compared(c, side); operator != "" && operator != "<>" && operator != anyOf && risesWith(side, r.Key) {
+		if operator, value := compared(c, side); operator != "" && operator != "<>" && operator != plan.AnyOf && risesWith(side, r.Key) {
 			r.Kind, r.Comparison, r.Args, r.Through, r.Loose = plan.RegionCompare, operator, []*plan.Expr{value}, side, true
 			return &r
 		}
