@@ -1,42 +1,14 @@
 package server_test
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"math/rand/v2"
-	"os/exec"
-	"path/filepath"
-	"regexp"
 	"strconv"
 	"sync"
 	"testing"
 
 	"github.com/cgsql/cgsql/internal/servertest"
 )
-
-// startProcess runs the real program, and returns its URL and a way to kill it with SIGKILL.
-func startProcess(t *testing.T, program, dir string) (url string, kill func()) {
-	command := exec.CommandContext(t.Context(), program, "serve", "--data", dir, "--listen", "127.0.0.1:0")
-	log, err := command.StderrPipe()
-	if err == nil {
-		err = command.Start()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	kill = sync.OnceFunc(func() { _, _ = command.Process.Kill(), command.Wait() }) // which reports the signal
-	t.Cleanup(kill)
-	for lines := bufio.NewScanner(log); lines.Scan(); {
-		if url = regexp.MustCompile(`postgres://[^ "]+`).FindString(lines.Text()); url != "" {
-			go func() { _, _ = io.Copy(io.Discard, log) }()
-			return url, kill
-		}
-		t.Log(lines.Text())
-	}
-	t.Fatal("the server did not start")
-	return "", nil
-}
 
 // Each writer has a range of IDs. Its step n adds a batch of rows, deletes
 // one of the batch before, and notes n in the table progress.
@@ -49,11 +21,8 @@ func crashStep(r *rand.Rand, writer, n int) string {
 }
 
 func TestKillLosesNothing(t *testing.T) {
-	program, dir := filepath.Join(t.TempDir(), "cgsql"), t.TempDir()
-	if output, err := exec.CommandContext(t.Context(), "go", "build", "-o", program, module+"cmd/cgsql").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	url, kill := startProcess(t, program, dir)
+	program, dir := servertest.Build(t), t.TempDir()
+	url, kill := servertest.StartProcess(t, program, dir)
 	servertest.Connect(t, url).Run(createSpots + "; CREATE " + fmt.Sprintf(indexSpots, "") +
 		fmt.Sprintf("; CREATE TABLE progress AS SELECT writer, 0 AS step FROM generate_series(0, %d) writer", crashWriters-1))
 	var acknowledged [crashWriters]int
@@ -76,7 +45,7 @@ func TestKillLosesNothing(t *testing.T) {
 		}
 		group.Wait()
 
-		url, kill = startProcess(t, program, dir)
+		url, kill = servertest.StartProcess(t, program, dir)
 		c := servertest.Connect(t, url)
 		for writer, row := range c.Run("SELECT step FROM progress ORDER BY writer") {
 			steps, _ := strconv.Atoi(row)

@@ -7,6 +7,7 @@ package explain
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -79,7 +80,8 @@ func (r Request) appendText(lines []string, s *step, indent, arrow string) []str
 
 func (r Request) figures(n plan.Node) (text string) {
 	if r.Estimate != nil {
-		text = fmt.Sprintf("  (rows=%.0f)", r.Estimate(n))
+		c := r.cost(n)
+		text = fmt.Sprintf("  (cost=%.2f..%.2f rows=%.0f width=%d)", c.startup, c.total, r.Estimate(n), r.width())
 	}
 	switch report := r.Report(n); {
 	case !r.Analyze:
@@ -113,7 +115,9 @@ func (r Request) object(s *step) object {
 		o = append(o, property{"Subplan Name", s.role})
 	}
 	if r.Estimate != nil {
-		o = append(o, property{"Plan Rows", int64(min(r.Estimate(s.node), 1e18) + 0.5)})
+		c, rounded := r.cost(s.node), func(x float64) float64 { return math.Round(100*min(x, 1e18)) / 100 }
+		o = append(o, property{"Startup Cost", rounded(c.startup)}, property{"Total Cost", rounded(c.total)},
+			property{"Plan Rows", int64(min(r.Estimate(s.node), 1e18) + 0.5)}, property{"Plan Width", r.width()})
 	}
 	if report := r.Report(s.node); r.Analyze {
 		if r.Timing {

@@ -79,11 +79,15 @@ func (s *Session) explain(n *pg.ExplainStmt, p *Portal) (rowSource, error) {
 		}
 		query, paramTypes = prepared.node, prepared.Params
 	}
+	var streamRows int
+	if declare := query.GetDeclareCursorStmt(); declare != nil {
+		query, streamRows = declare.Query, s.settings.current.CursorRows
+	}
 	if !binder.CanBind(query) {
 		return nil, pgerr.Unsupported("EXPLAIN of %s", binder.NodeName(query))
 	}
 	start := time.Now()
-	cached, err := s.planOnce(query, paramTypes)
+	cached, err := s.lockAndPlan(nil, paramTypes, func(env binder.Env) (*plan.Statement, error) { return bindQuery(env, query, streamRows) })
 	if err != nil {
 		return nil, err
 	}

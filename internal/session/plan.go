@@ -91,14 +91,11 @@ func (s *Session) lockAndPlan(cached *cachedPlan, params []*types.Type, bind fun
 // planOf returns the plan of a prepared statement, ready to run.
 func (s *Session) planOf(p *Prepared) (*cachedPlan, error) {
 	cached, err := s.lockAndPlan(p.cached, p.Params, func(env binder.Env) (*plan.Statement, error) {
-		statement, err := binder.Bind(env, p.node)
+		statement, err := bindQuery(env, p.node, p.streamRows)
 		if err == nil && !sameResults(statement.Results, p.Results) {
 			changed := pgerr.New(pgerr.FeatureNotSupported, "cached plan must not change result type")
 			changed.Routine = "RevalidateCachedQuery" // drivers prepare again when they see this
 			return nil, changed
-		}
-		if err == nil {
-			statement.StreamRows = p.streamRows
 		}
 		return statement, err
 	})
@@ -106,6 +103,15 @@ func (s *Session) planOf(p *Prepared) (*cachedPlan, error) {
 		p.cached = cached
 	}
 	return cached, err
+}
+
+// bindQuery binds a statement that may be the query of a cursor. See plan.Statement.StreamRows.
+func bindQuery(env binder.Env, node *pg.Node, streamRows int) (*plan.Statement, error) {
+	statement, err := binder.Bind(env, node)
+	if err == nil {
+		statement.StreamRows = streamRows
+	}
+	return statement, err
 }
 
 // planOnce plans a query that is part of another statement.

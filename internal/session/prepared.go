@@ -98,7 +98,7 @@ func (s *Session) prepare(statement parser.Statement, given binder.Env) (*Prepar
 func queryWithin(node *pg.Node) *pg.Node {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ExplainStmt:
-		node = n.ExplainStmt.Query
+		return queryWithin(n.ExplainStmt.Query)
 	case *pg.Node_DeclareCursorStmt:
 		node = n.DeclareCursorStmt.Query
 	case *pg.Node_CreateTableAsStmt:
