@@ -47,6 +47,14 @@ type tail struct {
 	bits  []byte
 }
 
+// prefetch starts loading the start of a tail.
+func (t *tail) prefetch() {
+	const most = 1024
+	first := []uint32{0}
+	simd.Prefetch(t.slots, min(len(t.slots), most/4), first)
+	simd.Prefetch(t.bits, min(len(t.bits), most), first)
+}
+
 // newGrid returns the tree for a base of n rows, with no cuts or bounds yet.
 func newGrid(axes []int, n uint32) grid {
 	d := grid{axes: axes}

@@ -4,13 +4,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
 	"github.com/cgsql/cgsql/internal/simd"
 )
 
 const (
-	scanChunk   = 512 // rows to a kernel call; a multiple of simd.BlockRows
+	scanChunk   = 32  // blocks to a kernel call
 	refineBatch = 32  // the fewest rows worth fetching together
+	tailsAhead  = 4   // tails on their way from memory
 	leastHeld   = 512 // rows to hold before refining any
 )
 
@@ -21,8 +23,9 @@ type scan struct {
 	held    []rank.Key
 	crowded int // how many to hold before refining some
 	query   *simd.BitQuery
-	bounds  [scanChunk]float32
-	rows    [scanChunk]uint32
+	blocks  []uint32 // those to scan next
+	bounds  [scanChunk * simd.BlockRows]float32
+	rows    [scanChunk * simd.BlockRows]uint32
 }
 
 // scanSource offers the round every row of a source, and the unplaced rows.
@@ -30,12 +33,12 @@ func (s *Search) scanSource(from *source) {
 	s.scan.held, s.scan.crowded = s.scan.held[:0], max(leastHeld, 2*s.best.Width())
 	s.aim()
 	// Many regions ask for recent rows, and the sooner some match, the sooner there is a limit.
-	for _, t := range from.tails {
+	for i, t := range from.tails {
+		from.tails[min(i+tailsAhead, len(from.tails)-1)].prefetch()
 		s.scanTail(t, from.first)
 	}
-	for _, run := range from.runs {
-		s.scanBlocks(s.g.bits[s.table.codes.BlockBytes(int(run.First)):], run.Len(), run.First, nil)
-	}
+	s.scan.list(from.runs...)
+	s.scanBlocks(s.g.bits, s.g.grid.base(), nil)
 	s.scanTail(s.outside[unplaced], 0)
 	for n := max(s.best.Width(), refineBatch); len(s.scan.held) > 0 && !s.stopped(); n += n / 2 {
 		s.tighten(n)
@@ -62,28 +65,41 @@ func (s *Search) scanTail(t tail, first uint32) {
 		s.scan.held = append(s.scan.held, rank.Of(-math.MaxFloat32, slot))
 	}
 	if aligned < end {
-		s.scanBlocks(t.bits[s.table.codes.BlockBytes(aligned):], end-aligned, 0, t.slots[aligned:])
+		s.scan.list(graph.Range{First: uint32(aligned), End: uint32(end)})
+		s.scanBlocks(t.bits, uint32(end), t.slots)
 	}
 }
 
-// scanBlocks scans n rows, whose slots either count up from first or are listed.
-func (s *Search) scanBlocks(blocks []byte, n int, first uint32, listed []uint32) {
+// list sets the blocks to scan to those of some runs of rows, each of which starts a block.
+func (c *scan) list(runs ...graph.Range) {
+	blocks := c.blocks[:0]
+	for _, run := range runs {
+		for first := run.First; first < run.End; first += simd.BlockRows {
+			blocks = append(blocks, first/simd.BlockRows)
+		}
+	}
+	c.blocks = blocks
+}
+
+// scanBlocks scans the listed blocks up to a row. The rows are slots, or else positions in listed.
+func (s *Search) scanBlocks(bits []byte, end uint32, listed []uint32) {
 	c, want := &s.scan, s.best.Width()
-	for done := 0; done < n; done += scanChunk {
-		kept := c.query.Scan(blocks[s.table.codes.BlockBytes(done):], min(scanChunk, n-done), first+uint32(done), s.boundLimit(), c.bounds[:], c.rows[:])
+	for done := 0; done < len(c.blocks); done += scanChunk {
+		n := min(scanChunk, len(c.blocks)-done)
+		kept := c.query.Scan(bits, c.blocks[done:], n, end, s.boundLimit(), c.bounds[:], c.rows[:])
 		if listed != nil {
 			for i, at := range c.rows[:kept] {
 				c.rows[i] = listed[at]
 			}
 		}
-		if len(s.query.Filters) > 0 {
-			kept = s.table.tags.sift(&s.query, c.rows[:kept], c.bounds[:])
+		for i := range s.query.Filters {
+			kept = s.table.tags.sift(&s.query.Filters[i], s.query.Snapshot, c.rows[:kept], c.bounds[:])
 		}
 		for i, slot := range c.rows[:kept] {
 			c.held = append(c.held, rank.Of(c.bounds[i], slot))
 		}
-		s.stats.Distances += min(scanChunk, n-done)
-		if done%(64*scanChunk) == 0 && s.stopped() {
+		s.stats.Distances += n*simd.BlockRows - max(0, int(c.blocks[done+n-1]+1)*simd.BlockRows-int(end))
+		if done%(64*scanChunk) == scanChunk && s.stopped() {
 			return
 		}
 		if len(c.held) >= c.crowded {

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/huge"
+	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
 	"github.com/cgsql/cgsql/internal/simd"
 )
 
@@ -116,14 +117,22 @@ func (t *tagTable) mayPass(q *Query, slot uint32) bool {
 	return true
 }
 
-// sift keeps the slots that may pass a query's filters, with their scores, and returns how many.
-func (t *tagTable) sift(q *Query, slots []uint32, scores []float32) (kept int) {
-	simd.Prefetch(t.columns[q.Filters[0].Tag], 1, slots)
+// sift keeps the slots that may pass a filter, with their scores, and returns how many.
+// Its first pass does not branch, since whether a row passes is anyone's guess.
+func (t *tagTable) sift(f *Filter, snapshot uint64, slots []uint32, scores []float32) (kept int) {
+	column, changed, least, most := t.columns[f.Tag], t.changed, f.Min, f.Max
 	for i, slot := range slots {
-		if t.mayPass(q, slot) {
-			slots[kept], scores[kept] = slot, scores[i]
-			kept++
-		}
+		x := math.Float64frombits(atomic.LoadUint64(&column[slot]))
+		slots[kept], scores[kept] = slot, scores[i]
+		kept += rank.Count(x >= least)&rank.Count(x <= most) | rank.Count(changed[slot%tagStripes].Load() > snapshot)
+	}
+	if f.Among == nil {
+		return kept
+	}
+	slots, kept = slots[:kept], 0
+	for i, slot := range slots {
+		slots[kept], scores[kept] = slot, scores[i]
+		kept += rank.Count(f.passes(t.at(f.Tag, slot)) || !t.holdFor(slot, snapshot))
 	}
 	return kept
 }

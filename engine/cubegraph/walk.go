@@ -215,19 +215,25 @@ func (w *walk) bordersOpenCube(cube uint32) bool {
 // seed scans a sample of a cube's 1-bit codes, and starts from the rows that seem nearest.
 // That does the job of HNSW's upper layers with no structure to keep.
 func (s *Search) seed(rows graph.Range) {
-	const chunk = 4 * simd.BlockRows
+	const chunk = 4 // blocks
 	w, c := &s.walk, &s.scan
-	chunks := max(1, min(seedRows/s.stats.Cubes, rows.Len()/16)/chunk)
+	chunks := max(1, min(seedRows/s.stats.Cubes, rows.Len()/16)/(chunk*simd.BlockRows))
 	w.seeds.Reset(max(2, seedCount/s.stats.Cubes))
 	query, limit := s.code.Bits(0, 0), float32(math.Inf(1))
+	c.blocks = c.blocks[:0]
 	for i := range chunks {
-		first := rows.First + uint32(i*rows.Len()/chunks)/simd.BlockRows*simd.BlockRows
-		n := min(chunk, int(rows.End-first))
-		kept := query.Scan(s.g.bits[s.table.codes.BlockBytes(int(first)):], n, first, limit, c.bounds[:], c.rows[:])
+		first := (rows.First + uint32(i*rows.Len()/chunks)) / simd.BlockRows
+		for block := first; block < first+chunk && block*simd.BlockRows < rows.End; block++ {
+			c.blocks = append(c.blocks, block)
+		}
+	}
+	for done := 0; done < len(c.blocks); done += chunk {
+		n := min(chunk, len(c.blocks)-done)
+		kept := query.Scan(s.g.bits, c.blocks[done:], n, rows.End, limit, c.bounds[:], c.rows[:])
 		for j, slot := range c.rows[:kept] {
 			w.seeds.Offer(rank.Of(c.bounds[j], slot))
 		}
-		if s.stats.Distances += n; w.seeds.Full() {
+		if s.stats.Distances += n * simd.BlockRows; w.seeds.Full() {
 			limit = w.seeds.Bound().Score()
 		}
 	}

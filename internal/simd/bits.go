@@ -45,22 +45,29 @@ type BitQuery struct {
 	BiasWeight, Base, Step float32
 }
 
-// Scan scores the first n rows of blocks, and returns how many scored under limit.
-// It writes those scores, and those rows' numbers counted from first, in order.
-// Both outputs need room for n rounded up to whole blocks.
-func (q *BitQuery) Scan(blocks []byte, n int, first uint32, limit float32, scores []float32, rows []uint32) int {
-	count := (n + BlockRows - 1) / BlockRows
-	blocks = prefix(blocks, count*BlockSize(len(q.Low)/16))
-	kept := scanBits(q, blocks, n, first, limit, prefix(scores, count*BlockRows), prefix(rows, count*BlockRows))
-	for kept > 0 && int(rows[kept-1]-first) >= n { // the assembly scores whole blocks
+// prefetchAhead is how many bytes a scan has on their way from memory.
+const prefetchAhead = 3072
+
+// Scan scores the rows of the first n blocks of a rising list, and starts loading the next.
+// It returns how many rows before end scored under limit, and writes their scores and
+// numbers, in order. Both outputs need room for all the rows of those blocks.
+func (q *BitQuery) Scan(blocks []byte, list []uint32, n int, end uint32, limit float32, scores []float32, rows []uint32) int {
+	if n == 0 {
+		return 0
+	}
+	size := BlockSize(len(q.Low) / 16)
+	blocks, ahead := prefix(blocks, int(list[n-1]+1)*size), list[min(prefetchAhead/size+1, len(list)-n):]
+	kept := scanBits(q, blocks, list[:n], ahead, limit, prefix(scores, n*BlockRows), prefix(rows, n*BlockRows))
+	for kept > 0 && rows[kept-1] >= end {
 		kept--
 	}
 	return kept
 }
 
-func scanBitsPortable(q *BitQuery, blocks []byte, n int, first uint32, limit float32, scores []float32, rows []uint32) (kept int) {
+func scanBitsPortable(q *BitQuery, blocks []byte, list []uint32, limit float32, scores []float32, rows []uint32) (kept int) {
 	size := len(q.Low)
-	for row := range n {
+	for listed := range len(list) * BlockRows {
+		row := int(list[listed/BlockRows])*BlockRows + listed%BlockRows
 		block, at, sum := blocks[row/BlockRows*BlockSize(size/16):], column(row), 0
 		for i := 0; i < size; i += 16 {
 			b := int(block[i+at])
@@ -69,7 +76,7 @@ func scanBitsPortable(q *BitQuery, blocks []byte, n int, first uint32, limit flo
 		word := binary.LittleEndian.Uint32(block[size+row%BlockRows*4:])
 		bias, scale := math.Float32frombits(word>>16<<16), math.Float32frombits(word<<16)
 		if score := q.BiasWeight*bias + scale*(q.Base+q.Step*float32(sum)); score < limit {
-			scores[kept], rows[kept] = score, first+uint32(row)
+			scores[kept], rows[kept] = score, uint32(row)
 			kept++
 		}
 	}

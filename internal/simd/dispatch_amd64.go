@@ -70,13 +70,13 @@ func scoreBytes(q *ByteQuery, codes []int8, factors []Factor, rows []uint32, sco
 	}
 }
 
-func scanBits(q *BitQuery, blocks []byte, n int, first uint32, limit float32, scores []float32, rows []uint32) int {
+func scanBits(q *BitQuery, blocks []byte, list, ahead []uint32, limit float32, scores []float32, rows []uint32) int {
 	switch {
 	case active == avx512 && cpu.X86.HasAVX512VNNI && cpu.X86.HasAVX512VBMI:
-		return scanBitsAVX512(q.Low, prefix(q.High, len(q.Low)), q.BiasWeight, q.Base, q.Step, blocks, first, limit, scores, rows)
+		return scanBitsAVX512(q.Low, prefix(q.High, len(q.Low)), q.BiasWeight, q.Base, q.Step, blocks, list, ahead, limit, scores, rows)
 	case active >= avx2:
-		return scanBitsAVX2(q.Low, prefix(q.High, len(q.Low)), q.BiasWeight, q.Base, q.Step, blocks, first, limit, scores, rows)
+		return scanBitsAVX2(q.Low, prefix(q.High, len(q.Low)), q.BiasWeight, q.Base, q.Step, blocks, list, ahead, limit, scores, rows)
 	default:
-		return scanBitsPortable(q, blocks, n, first, limit, scores, rows)
+		return scanBitsPortable(q, blocks, list, limit, scores, rows)
 	}
 }

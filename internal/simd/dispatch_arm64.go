@@ -65,17 +65,18 @@ func scoreBytes(q *ByteQuery, codes []int8, factors []Factor, rows []uint32, sco
 	}
 }
 
-func scanBits(q *BitQuery, blocks []byte, n int, first uint32, limit float32, scores []float32, rows []uint32) (kept int) {
+func scanBits(q *BitQuery, blocks []byte, list, ahead []uint32, limit float32, scores []float32, rows []uint32) (kept int) {
 	if active == portable {
-		return scanBitsPortable(q, blocks, n, first, limit, scores, rows)
+		return scanBitsPortable(q, blocks, list, limit, scores, rows)
 	}
 	var all [BlockRows]float32
-	high := prefix(q.High, len(q.Low))
-	for at := 0; at < len(blocks); at, first = at+BlockSize(len(q.Low)/16), first+BlockRows {
-		scoreBlockNEON(&blocks[at], q.Low, high, q.BiasWeight, q.Base, q.Step, &all)
-		for i, score := range &all {
+	high, size := prefix(q.High, len(q.Low)), BlockSize(len(q.Low)/16)
+	for i, block := range list {
+		Prefetch(blocks, size, ahead[i:i+1])
+		scoreBlockNEON(&blocks[int(block)*size], q.Low, high, q.BiasWeight, q.Base, q.Step, &all)
+		for lane, score := range &all {
 			if score < limit {
-				scores[kept], rows[kept] = score, first+uint32(i)
+				scores[kept], rows[kept] = score, block*BlockRows+uint32(lane)
 				kept++
 			}
 		}

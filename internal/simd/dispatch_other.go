@@ -16,8 +16,8 @@ func scoreBytes(q *ByteQuery, codes []int8, factors []Factor, rows []uint32, sco
 	scoreBytesPortable(q, codes, factors, rows, scores)
 }
 
-func scanBits(q *BitQuery, blocks []byte, n int, first uint32, limit float32, scores []float32, rows []uint32) int {
-	return scanBitsPortable(q, blocks, n, first, limit, scores, rows)
+func scanBits(q *BitQuery, blocks []byte, list, _ []uint32, limit float32, scores []float32, rows []uint32) int {
+	return scanBitsPortable(q, blocks, list, limit, scores, rows)
 }
 
 func prefetch(*byte, int, []uint32) {}

@@ -18,7 +18,7 @@ func cosineSumsAVX2(a []float32, b []float32) (ab float32, aa float32, bb float3
 func scoreBytesAVX2(query []int8, offset float32, biasWeight float32, scale float32, codes []int8, factors *float32, rows []uint32, scores []float32)
 
 //go:noescape
-func scanBitsAVX2(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int
+func scanBitsAVX2(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, list []uint32, ahead []uint32, limit float32, scores []float32, rows []uint32) int
 
 //go:noescape
 func l2SquaredAVX512(a []float32, b []float32) float32
@@ -36,7 +36,7 @@ func cosineSumsAVX512(a []float32, b []float32) (ab float32, aa float32, bb floa
 func scoreBytesAVX512(query []int8, offset float32, biasWeight float32, scale float32, codes []int8, factors *float32, rows []uint32, scores []float32)
 
 //go:noescape
-func scanBitsAVX512(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int
+func scanBitsAVX512(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, list []uint32, ahead []uint32, limit float32, scores []float32, rows []uint32) int
 
 //go:noescape
 func prefetch(table *byte, size int, rows []uint32)

@@ -490,53 +490,63 @@ done:
 	VZEROUPPER
 	RET
 
-// func scanBitsAVX2(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int
+// func scanBitsAVX2(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, list []uint32, ahead []uint32, limit float32, scores []float32, rows []uint32) int
 // Requires: AVX, AVX2, BMI, FMA3, MMX+
-TEXT ·scanBitsAVX2(SB), NOSPLIT, $32-152
+TEXT ·scanBitsAVX2(SB), NOSPLIT, $32-200
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
 	MOVQ         low_len+8(FP), DX
 	MOVQ         blocks_base+64(FP), BX
-	MOVQ         blocks_len+72(FP), SI
-	ADDQ         BX, SI
-	MOVQ         scores_base+96(FP), DI
-	MOVQ         rows_base+120(FP), R8
-	XORQ         R9, R9
+	MOVQ         list_base+88(FP), SI
+	MOVQ         ahead_base+112(FP), DI
+	XORQ         R8, R8
+	MOVQ         scores_base+144(FP), R9
+	MOVQ         rows_base+168(FP), R10
+	XORQ         R11, R11
 	VBROADCASTSS biasWeight+48(FP), Y0
 	VBROADCASTSS base+52(FP), Y1
 	VBROADCASTSS step+56(FP), Y2
-	VBROADCASTSS limit+92(FP), Y3
-	MOVL         $0x0f0f0f0f, R10
-	VMOVD        R10, X4
+	VBROADCASTSS limit+136(FP), Y3
+	MOVL         $0x0f0f0f0f, R12
+	VMOVD        R12, X4
 	VPBROADCASTD X4, Y4
-	MOVL         $0xffff0000, R10
-	VMOVD        R10, X5
+	MOVL         $0xffff0000, R12
+	VMOVD        R12, X5
 	VPBROADCASTD X5, Y5
-	MOVL         first+88(FP), R10
 	JMP          more
 
 block:
+	MOVL   (SI)(R8*4), R13
+	LEAQ   64(DX), R12
+	IMULQ  R13, R12
+	ADDQ   BX, R12
+	MOVL   (DI)(R8*4), R14
+	LEAQ   64(DX), R13
+	IMULQ  R14, R13
+	ADDQ   BX, R13
+	MOVL   (SI)(R8*4), R14
+	SHLL   $0x04, R14
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
-	XORQ   R11, R11
+	XORQ   R15, R15
 
 chunk:
-	PREFETCHT0   2048(BX)(R11*1)
-	VMOVUPS      (BX)(R11*1), Y8
+	PREFETCHT0   (R13)(R15*1)
+	VMOVUPS      (R12)(R15*1), Y8
 	VPSRLW       $0x04, Y8, Y9
 	VANDPS       Y4, Y8, Y8
-	VMOVUPS      (AX)(R11*1), Y10
+	VMOVUPS      (AX)(R15*1), Y10
 	VPSHUFB      Y8, Y10, Y8
 	VANDPS       Y4, Y9, Y9
-	VMOVUPS      (CX)(R11*1), Y10
+	VMOVUPS      (CX)(R15*1), Y10
 	VPSHUFB      Y9, Y10, Y9
-	VMOVUPS      32(BX)(R11*1), Y10
+	VMOVUPS      32(R12)(R15*1), Y10
 	VPSRLW       $0x04, Y10, Y11
 	VANDPS       Y4, Y10, Y10
-	VMOVUPS      32(AX)(R11*1), Y12
+	VMOVUPS      32(AX)(R15*1), Y12
 	VPSHUFB      Y10, Y12, Y10
 	VANDPS       Y4, Y11, Y11
-	VMOVUPS      32(CX)(R11*1), Y12
+	VMOVUPS      32(CX)(R15*1), Y12
 	VPSHUFB      Y11, Y12, Y11
 	VPADDB       Y9, Y8, Y8
 	VPADDB       Y10, Y8, Y8
@@ -544,8 +554,8 @@ chunk:
 	VPADDW       Y8, Y6, Y6
 	VPSRLW       $0x08, Y8, Y8
 	VPADDW       Y8, Y7, Y7
-	ADDQ         $0x00000040, R11
-	CMPQ         R11, DX
+	ADDQ         $0x00000040, R15
+	CMPQ         R15, DX
 	JB           chunk
 	VPSLLW       $0x08, Y7, Y8
 	VPSUBW       Y8, Y6, Y6
@@ -555,9 +565,9 @@ chunk:
 	VEXTRACTI128 $0x01, Y7, X8
 	VPADDW       X8, X7, X7
 	VPMOVZXWD    X7, Y7
-	ADDQ         DX, BX
-	PREFETCHT0   2048(BX)
-	VMOVUPS      (BX), Y8
+	ADDQ         DX, R12
+	PREFETCHT0   (R13)(DX*1)
+	VMOVUPS      (R12), Y8
 	VPSLLD       $0x10, Y8, Y9
 	VANDPS       Y5, Y8, Y8
 	VCVTDQ2PS    Y6, Y6
@@ -565,25 +575,25 @@ chunk:
 	VMULPS       Y9, Y6, Y6
 	VFMADD231PS  Y8, Y0, Y6
 	VCMPPS       $0x11, Y3, Y6, Y8
-	VMOVMSKPS    Y8, R11
-	TESTL        R11, R11
+	VMOVMSKPS    Y8, R13
+	TESTL        R13, R13
 	JZ           kept1
 	VMOVUPS      Y6, (SP)
 
 keep1:
-	TZCNTL R11, R12
-	MOVL   (SP)(R12*4), R13
-	MOVL   R13, (DI)(R9*4)
-	ADDL   R10, R12
-	MOVL   R12, (R8)(R9*4)
-	INCQ   R9
-	BLSRL  R11, R11
+	TZCNTL R13, R15
+	MOVL   (SP)(R15*4), BP
+	MOVL   BP, (R9)(R11*4)
+	ADDL   R14, R15
+	MOVL   R15, (R10)(R11*4)
+	INCQ   R11
+	BLSRL  R13, R13
 	JNZ    keep1
 
 kept1:
-	ADDL        $0x08, R10
-	ADDQ        $0x20, BX
-	VMOVUPS     (BX), Y6
+	ADDL        $0x08, R14
+	ADDQ        $0x20, R12
+	VMOVUPS     (R12), Y6
 	VPSLLD      $0x10, Y6, Y8
 	VANDPS      Y5, Y6, Y6
 	VCVTDQ2PS   Y7, Y7
@@ -591,30 +601,31 @@ kept1:
 	VMULPS      Y8, Y7, Y7
 	VFMADD231PS Y6, Y0, Y7
 	VCMPPS      $0x11, Y3, Y7, Y6
-	VMOVMSKPS   Y6, R11
-	TESTL       R11, R11
+	VMOVMSKPS   Y6, R13
+	TESTL       R13, R13
 	JZ          kept2
 	VMOVUPS     Y7, (SP)
 
 keep2:
-	TZCNTL R11, R12
-	MOVL   (SP)(R12*4), R13
-	MOVL   R13, (DI)(R9*4)
-	ADDL   R10, R12
-	MOVL   R12, (R8)(R9*4)
-	INCQ   R9
-	BLSRL  R11, R11
+	TZCNTL R13, R15
+	MOVL   (SP)(R15*4), BP
+	MOVL   BP, (R9)(R11*4)
+	ADDL   R14, R15
+	MOVL   R15, (R10)(R11*4)
+	INCQ   R11
+	BLSRL  R13, R13
 	JNZ    keep2
 
 kept2:
-	ADDL $0x08, R10
-	ADDQ $0x20, BX
+	ADDL $0x08, R14
+	ADDQ $0x20, R12
+	INCQ R8
 
 more:
-	CMPQ BX, SI
+	CMPQ R8, list_len+96(FP)
 	JB   block
 	VZEROUPPER
-	MOVQ R9, ret+144(FP)
+	MOVQ R11, ret+192(FP)
 	RET
 
 // func l2SquaredAVX512(a []float32, b []float32) float32
@@ -1112,95 +1123,104 @@ done:
 	VZEROUPPER
 	RET
 
-// func scanBitsAVX512(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int
+// func scanBitsAVX512(low []byte, high []byte, biasWeight float32, base float32, step float32, blocks []byte, list []uint32, ahead []uint32, limit float32, scores []float32, rows []uint32) int
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VNNI, MMX+, POPCNT
-TEXT ·scanBitsAVX512(SB), NOSPLIT, $0-152
+TEXT ·scanBitsAVX512(SB), NOSPLIT, $0-200
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
 	MOVQ         low_len+8(FP), DX
 	MOVQ         blocks_base+64(FP), BX
-	MOVQ         blocks_len+72(FP), SI
-	ADDQ         BX, SI
-	MOVQ         scores_base+96(FP), DI
-	MOVQ         rows_base+120(FP), R8
-	XORQ         R9, R9
+	MOVQ         list_base+88(FP), SI
+	MOVQ         ahead_base+112(FP), DI
+	XORQ         R8, R8
+	MOVQ         scores_base+144(FP), R9
+	MOVQ         rows_base+168(FP), R10
+	XORQ         R11, R11
 	VBROADCASTSS biasWeight+48(FP), Z0
 	VBROADCASTSS base+52(FP), Z1
 	VBROADCASTSS step+56(FP), Z2
-	VBROADCASTSS limit+92(FP), Z3
-	MOVL         $0x0f0f0f0f, R10
-	VMOVD        R10, X4
+	VBROADCASTSS limit+136(FP), Z3
+	MOVL         $0x0f0f0f0f, R12
+	VMOVD        R12, X4
 	VPBROADCASTD X4, Z4
-	MOVL         $0xffff0000, R10
-	VMOVD        R10, X5
+	MOVL         $0xffff0000, R12
+	VMOVD        R12, X5
 	VPBROADCASTD X5, Z5
 	VMOVUPS      transpose<>+0(SB), Z6
-	MOVL         $0x01010101, R10
-	VMOVD        R10, X7
+	MOVL         $0x01010101, R12
+	VMOVD        R12, X7
 	VPBROADCASTD X7, Z7
-	VBROADCASTSS first+88(FP), Z8
-	MOVL         $0x00000010, R10
-	VMOVD        R10, X9
-	VPBROADCASTD X9, Z9
-	VPADDD       lanes<>+0(SB), Z8, Z8
+	VMOVUPS      lanes<>+0(SB), Z8
 	JMP          more
 
 block:
-	VXORPS Z10, Z10, Z10
-	XORQ   R10, R10
+	MOVL   (SI)(R8*4), R13
+	LEAQ   64(DX), R12
+	IMULQ  R13, R12
+	ADDQ   BX, R12
+	MOVL   (DI)(R8*4), R14
+	LEAQ   64(DX), R13
+	IMULQ  R14, R13
+	ADDQ   BX, R13
+	MOVL   (SI)(R8*4), R14
+	SHLL   $0x04, R14
+	VXORPS Z9, Z9, Z9
+	XORQ   R15, R15
 
 chunk:
-	PREFETCHT0    2048(BX)(R10*1)
-	VMOVUPS       (BX)(R10*1), Z11
-	VPSRLW        $0x04, Z11, Z12
+	PREFETCHT0    (R13)(R15*1)
+	VMOVUPS       (R12)(R15*1), Z10
+	VPSRLW        $0x04, Z10, Z11
+	VANDPS        Z4, Z10, Z10
+	VMOVUPS       (AX)(R15*1), Z12
+	VPSHUFB       Z10, Z12, Z10
 	VANDPS        Z4, Z11, Z11
-	VMOVUPS       (AX)(R10*1), Z13
-	VPSHUFB       Z11, Z13, Z11
+	VMOVUPS       (CX)(R15*1), Z12
+	VPSHUFB       Z11, Z12, Z11
+	PREFETCHT0    64(R13)(R15*1)
+	VMOVUPS       64(R12)(R15*1), Z12
+	VPSRLW        $0x04, Z12, Z13
 	VANDPS        Z4, Z12, Z12
-	VMOVUPS       (CX)(R10*1), Z13
-	VPSHUFB       Z12, Z13, Z12
-	PREFETCHT0    2112(BX)(R10*1)
-	VMOVUPS       64(BX)(R10*1), Z13
-	VPSRLW        $0x04, Z13, Z14
+	VMOVUPS       64(AX)(R15*1), Z14
+	VPSHUFB       Z12, Z14, Z12
 	VANDPS        Z4, Z13, Z13
-	VMOVUPS       64(AX)(R10*1), Z15
-	VPSHUFB       Z13, Z15, Z13
-	VANDPS        Z4, Z14, Z14
-	VMOVUPS       64(CX)(R10*1), Z15
-	VPSHUFB       Z14, Z15, Z14
-	VPADDB        Z12, Z11, Z11
-	VPADDB        Z13, Z11, Z11
-	VPADDB        Z14, Z11, Z11
-	VPERMB        Z11, Z6, Z11
-	VPDPBUSD      Z7, Z11, Z10
-	ADDQ          $0x00000080, R10
-	CMPQ          R10, DX
+	VMOVUPS       64(CX)(R15*1), Z14
+	VPSHUFB       Z13, Z14, Z13
+	VPADDB        Z11, Z10, Z10
+	VPADDB        Z12, Z10, Z10
+	VPADDB        Z13, Z10, Z10
+	VPERMB        Z10, Z6, Z10
+	VPDPBUSD      Z7, Z10, Z9
+	ADDQ          $0x00000080, R15
+	CMPQ          R15, DX
 	JB            chunk
-	ADDQ          DX, BX
-	PREFETCHT0    2048(BX)
-	VMOVUPS       (BX), Z11
-	VPSLLD        $0x10, Z11, Z12
-	VANDPS        Z5, Z11, Z11
-	VCVTDQ2PS     Z10, Z10
-	VFMADD213PS   Z1, Z2, Z10
-	VMULPS        Z12, Z10, Z10
-	VFMADD231PS   Z11, Z0, Z10
-	VCMPPS        $0x11, Z3, Z10, K1
-	VPCOMPRESSD.Z Z10, K1, Z10
-	VMOVUPS       Z10, (DI)(R9*4)
-	VPCOMPRESSD.Z Z8, K1, Z10
-	VMOVUPS       Z10, (R8)(R9*4)
-	KMOVW         K1, R10
-	POPCNTQ       R10, R10
-	ADDQ          R10, R9
-	VPADDD        Z9, Z8, Z8
-	ADDQ          $0x40, BX
+	ADDQ          DX, R12
+	PREFETCHT0    (R13)(DX*1)
+	VMOVUPS       (R12), Z10
+	VPSLLD        $0x10, Z10, Z11
+	VANDPS        Z5, Z10, Z10
+	VCVTDQ2PS     Z9, Z9
+	VFMADD213PS   Z1, Z2, Z9
+	VMULPS        Z11, Z9, Z9
+	VFMADD231PS   Z10, Z0, Z9
+	VPBROADCASTD  R14, Z10
+	VPADDD        Z8, Z10, Z10
+	VCMPPS        $0x11, Z3, Z9, K1
+	VPCOMPRESSD.Z Z9, K1, Z9
+	VMOVUPS       Z9, (R9)(R11*4)
+	VPCOMPRESSD.Z Z10, K1, Z9
+	VMOVUPS       Z9, (R10)(R11*4)
+	KMOVW         K1, R13
+	POPCNTQ       R13, R13
+	ADDQ          R13, R11
+	ADDQ          $0x40, R12
+	INCQ          R8
 
 more:
-	CMPQ BX, SI
+	CMPQ R8, list_len+96(FP)
 	JB   block
 	VZEROUPPER
-	MOVQ R9, ret+144(FP)
+	MOVQ R11, ret+192(FP)
 	RET
 
 DATA transpose<>+0(SB)/4, $0x30201000

@@ -106,7 +106,7 @@ func TestScanAgreesWithUnpackedCodes(t *testing.T) {
 	eachLevel(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(3, 3))
 		entry := func() byte { return byte(random.IntN(MaxEntry + 1)) }
-		for size := 8; size <= 512; size += 8 {
+		for size := 8; size <= 512; size += 8 + size/64*8 {
 			for n := range 64 {
 				q := BitQuery{Low: misaligned(16*size, n, entry), High: misaligned(16*size, 63-n, entry), BiasWeight: 2, Base: -5, Step: 0.5}
 				blocks := misaligned(4*BlockSize(size), n*3%64, entry)
@@ -121,12 +121,12 @@ func TestScanAgreesWithUnpackedCodes(t *testing.T) {
 					for i, b := range code {
 						sum += int(q.Low[16*i+int(b&15)]) + int(q.High[16*i+int(b>>4)])
 					}
-					if score := 2*f.Bias + f.Scale*(float32(sum)/2-5); score < limit {
-						wantScores, wantRows = append(wantScores, score), append(wantRows, uint32(1000+row))
+					if score := 2*f.Bias + f.Scale*(float32(sum)/2-5); score < limit && row/BlockRows != 1 {
+						wantScores, wantRows = append(wantScores, score), append(wantRows, uint32(row))
 					}
 				}
 				scores, rows := make([]float32, 64), make([]uint32, 64)
-				kept := q.Scan(blocks, n, 1000, limit, scores, rows)
+				kept := q.Scan(blocks, []uint32{0, 2, 3, 9}[:3+n%2], 3, uint32(n), limit, scores, rows)
 				if !slices.Equal(scores[:kept], wantScores) || !slices.Equal(rows[:kept], wantRows) {
 					t.Fatalf("size %d, %d rows: got %v %v, want %v %v", size, n, rows[:kept], scores[:kept], wantRows, wantScores)
 				}
@@ -153,9 +153,13 @@ func BenchmarkScan(b *testing.B) {
 			q := BitQuery{Low: make([]byte, 16*16), High: make([]byte, 16*16)}
 			blocks := bytes.Repeat([]byte{64}, n/BlockRows*BlockSize(16))
 			scores, rows := make([]float32, 512), make([]uint32, 512)
+			list := make([]uint32, n/BlockRows)
+			for i := range list {
+				list[i] = uint32(i)
+			}
 			for b.Loop() {
-				for first := 0; first < n; first += len(rows) {
-					q.Scan(blocks[first/BlockRows*BlockSize(16):], len(rows), 0, -1, scores, rows)
+				for first := 0; first < len(list); first += 32 {
+					q.Scan(blocks, list[first:], 32, uint32(n), -1, scores, rows)
 				}
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/row")

@@ -8,20 +8,16 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	lessThan      = 0x11 // a VCMPPS predicate
-	prefetchAhead = 2048 // bytes
-)
+const lessThan = 0x11 // a VCMPPS predicate
 
 // An output is where scanBits appends the rows that it keeps.
 type output struct{ scores, rows, kept Register }
 
 func scanBits(set isa) {
 	function("scanBits"+set.name,
-		"func(low, high []byte, biasWeight, base, step float32, blocks []byte, first uint32, limit float32, scores []float32, rows []uint32) int")
+		"func(low, high []byte, biasWeight, base, step float32, blocks []byte, list, ahead []uint32, limit float32, scores []float32, rows []uint32) int")
 	low, high, size := base("low"), base("high"), length("low")
-	block, end := base("blocks"), length("blocks")
-	ADDQ(block, end)
+	blocks, list, ahead, i := base("blocks"), base("list"), base("ahead"), counter()
 	out := output{base("scores"), base("rows"), counter()}
 	biasWeight, origin := splatParam("biasWeight", set.vector()), splatParam("base", set.vector())
 	step, limit := splatParam("step", set.vector()), splatParam("limit", set.vector())
@@ -34,9 +30,12 @@ func scanBits(set isa) {
 	JMP(LabelRef("more"))
 
 	Label("block")
-	sums := total(func(add func(VecVirtual)) { set.lookUp(low, high, size, block, nibble, add) })
+	block, later, row := blockAt(blocks, size, list, i), blockAt(blocks, size, ahead, i), GP32()
+	MOVL(Mem{Base: list, Index: i, Scale: 4}, row)
+	SHLL(U8(4), row)
+	sums := total(func(add func(VecVirtual)) { set.lookUp(low, high, size, block, later, nibble, add) })
 	ADDQ(size, block)
-	PREFETCHT0(Mem{Base: block, Disp: prefetchAhead})
+	PREFETCHT0(Mem{Base: later, Index: size, Scale: 1})
 	for _, sum := range sums {
 		bias, scale := set.loadVector(Mem{Base: block}), set.vector()
 		VPSLLD(U8(16), bias, scale)
@@ -45,27 +44,38 @@ func scanBits(set isa) {
 		VFMADD213PS(origin, step, sum)
 		VMULPS(scale, sum, sum)
 		VFMADD231PS(bias, biasWeight, sum)
-		emit(sum)
+		emit(sum, row)
 		ADDQ(U8(set.bytes), block)
 	}
+	INCQ(i)
 
 	Label("more")
-	CMPQ(block, end)
+	CMPQ(i, parameter(Param("list").Len()))
 	JB(LabelRef("block"))
 	VZEROUPPER()
 	Store(out.kept, ReturnIndex(0))
 	RET()
 }
 
+// blockAt returns the address of the i-th block of a list. A block has size bytes of codes, and 64 of factors.
+func blockAt(blocks, size, list, i Register) Register {
+	address, number := GP64(), GP64()
+	MOVL(Mem{Base: list, Index: i, Scale: 4}, number.As32())
+	LEAQ(Mem{Base: size, Disp: 64}, address)
+	IMULQ(number, address)
+	ADDQ(blocks, address)
+	return address
+}
+
 // lookUp adds up the table entries of a block's rows, two vectors of codes at a time. It
 // passes each result to add: a byte for each row in each 128-bit lane.
-func (set isa) lookUp(low, high, size, block Register, nibble VecVirtual, add func(entries VecVirtual)) {
+func (set isa) lookUp(low, high, size, block, later Register, nibble VecVirtual, add func(entries VecVirtual)) {
 	at := counter()
 	Label("chunk")
 	var entries []VecVirtual
 	for offset := 0; offset < 2*set.bytes; offset += set.bytes {
 		if offset%64 == 0 {
-			PREFETCHT0(Mem{Base: block, Index: at, Scale: 1, Disp: prefetchAhead + offset})
+			PREFETCHT0(Mem{Base: later, Index: at, Scale: 1, Disp: offset})
 		}
 		lows, highs := set.loadVector(Mem{Base: block, Index: at, Scale: 1, Disp: offset}), set.vector()
 		VPSRLW(U8(4), lows, highs)
@@ -123,15 +133,16 @@ func evenAndOdd(lookUp func(func(VecVirtual))) []VecVirtual {
 }
 
 // compress keeps rows without a branch.
-func compress(out output, limit VecVirtual) func(scores VecVirtual) {
+func compress(out output, limit VecVirtual) func(scores VecVirtual, row GPVirtual) {
 	lanes := GLOBL("lanes", RODATA|NOPTR)
 	for i := range 16 {
 		DATA(4*i, U32(i))
 	}
-	rows, stride := splatParam("first", ZMM()), splat(16, ZMM())
-	VPADDD(lanes, rows, rows)
-	return func(scores VecVirtual) {
-		under, packed, count := K(), ZMM(), GP64()
+	offsets := avx512.loadVector(lanes)
+	return func(scores VecVirtual, row GPVirtual) {
+		under, rows, packed, count := K(), ZMM(), ZMM(), GP64()
+		VPBROADCASTD(row, rows)
+		VPADDD(offsets, rows, rows)
 		VCMPPS(U8(lessThan), limit, scores, under)
 		for _, pair := range [][2]Register{{scores, out.scores}, {rows, out.rows}} {
 			VPCOMPRESSD_Z(pair[0], under, packed)
@@ -140,14 +151,13 @@ func compress(out output, limit VecVirtual) func(scores VecVirtual) {
 		KMOVW(under, count.As32())
 		POPCNTQ(count, count)
 		ADDQ(count, out.kept)
-		VPADDD(stride, rows, rows)
 	}
 }
 
 // bitByBit keeps rows one at a time, since AVX2 cannot compress.
-func bitByBit(out output, limit VecVirtual) func(scores VecVirtual) {
-	row, spilled, uses := Load(Param("first"), GP32()), AllocLocal(32), 0
-	return func(scores VecVirtual) {
+func bitByBit(out output, limit VecVirtual) func(scores VecVirtual, row GPVirtual) {
+	spilled, uses := AllocLocal(32), 0
+	return func(scores VecVirtual, row GPVirtual) {
 		uses++
 		next, done := fmt.Sprint("keep", uses), fmt.Sprint("kept", uses)
 		under, mask, lane, score := YMM(), GP32(), GP64(), GP32()

@@ -4,6 +4,7 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
@@ -64,12 +65,17 @@ func splat(pattern uint32, v VecVirtual) VecVirtual {
 
 // splatParam fills v with a 32-bit parameter.
 func splatParam(name string, v VecVirtual) VecVirtual {
-	param, err := Param(name).Resolve()
+	VBROADCASTSS(parameter(Param(name)), v)
+	return v
+}
+
+// parameter returns where an argument lies on the stack.
+func parameter(c gotypes.Component) Mem {
+	resolved, err := c.Resolve()
 	if err != nil {
 		panic(err)
 	}
-	VBROADCASTSS(param.Addr, v)
-	return v
+	return resolved.Addr
 }
 
 // fold adds the 128-bit lanes of v together with add, and returns the sum.

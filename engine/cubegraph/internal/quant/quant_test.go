@@ -51,7 +51,7 @@ func TestErrorsAreAsStated(t *testing.T) {
 				if product {
 					want = -simd.Dot(row, v)
 				}
-				if q.Bits(want, 1.6).Scan(blocks, 1, 0, float32(math.Inf(1)), bounds, rows); bounds[0]+q.Bytes.Offset > want {
+				if q.Bits(want, 1.6).Scan(blocks, []uint32{0}, 1, 1, float32(math.Inf(1)), bounds, rows); bounds[0]+q.Bytes.Offset > want {
 					bitFaults++
 				}
 				if codes.Score(&q.Bytes, []uint32{0}, nil)[0] > q.Reach(want, codes.Factors[0].Scale) {
