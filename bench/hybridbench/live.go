@@ -22,13 +22,13 @@ const writerRate, writerBatch = 1000, 10
 // measureLive measures cgsql while its table changes, and returns the faults. It leaves the table changed.
 func (s *server) measureLive() (faults int) {
 	chosen := slices.DeleteFunc(workloads(s.table), func(w workload) bool { return !slices.Contains(liveWorkloads, w.name) })
-	fresh, original := s.indexBytes(), len(s.table.items)
+	fresh, original := s.indexInfo("bytes + vector_bytes"), len(s.table.items)
 	s.compareLatency(chosen)
 
 	start := time.Now()
 	s.replaceHalf(original)
 	fmt.Printf("live: %.1f s: delete half the rows, insert as many, and VACUUM\n", time.Since(start).Seconds())
-	size := s.indexBytes()
+	size := s.indexInfo("bytes + vector_bytes")
 	fmt.Printf("live: the index has %d MB, %.2f times its %d MB before\n", size>>20, float64(size)/float64(fresh), fresh>>20)
 	for _, w := range chosen {
 		queries, _ := w.generate(s.table)
@@ -42,8 +42,8 @@ func (s *server) measureLive() (faults int) {
 	return faults
 }
 
-func (s *server) indexBytes() int {
-	result := s.conn.ExecParams(ctx, "SELECT bytes + vector_bytes FROM cubegraph_info('items_embedding_geom_ts_idx')", nil, nil, nil, nil).Read()
+func (s *server) indexInfo(expression string) int {
+	result := s.conn.ExecParams(ctx, "SELECT "+expression+" FROM cubegraph_info('items_search')", nil, nil, nil, nil).Read()
 	return must(strconv.Atoi(string(must(result.Rows, result.Err)[0][0])))
 }
 
@@ -81,7 +81,7 @@ func (s *server) timer(w workload, queries []query) func() time.Duration {
 	return func() time.Duration {
 		q, began := queries[asked%len(queries)], time.Now()
 		asked++
-		must(s.conn.ExecPrepared(ctx, "q", append([][]byte{encodeVector(q.vector)}, q.parameters...), inBinary, inBinary).Close())
+		must(s.conn.ExecPrepared(ctx, "q", q.arguments(), inBinary, inBinary).Close())
 		return time.Since(began)
 	}
 }

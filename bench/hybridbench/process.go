@@ -59,12 +59,12 @@ func (p *process) stop(signal os.Signal) {
 	_, _ = p.command.Process.Signal(signal), p.command.Wait() // which only reports the signal
 }
 
-// peakMemory returns the most that the server has had resident, as Linux words it.
-func (p *process) peakMemory() string {
+// memory returns what the server has resident (VmRSS) or the most that it has had (VmHWM), as Linux words it.
+func (p *process) memory(field string) string {
 	status := string(must(os.ReadFile(fmt.Sprintf("/proc/%d/status", p.command.Process.Pid))))
-	_, rest, _ := strings.Cut(status, "VmHWM:")
-	peak, _, _ := strings.Cut(rest, "\n")
-	return strings.TrimSpace(peak)
+	_, rest, _ := strings.Cut(status, field+":")
+	size, _, _ := strings.Cut(rest, "\n")
+	return strings.TrimSpace(size)
 }
 
 // timeRestarts measures from the start of the process to the first query within the earlier 99th percentile.
@@ -114,6 +114,6 @@ func (p *process) streamCopy() {
 	}()
 	start := time.Now()
 	must(conn.CopyFrom(ctx, reader, "COPY items FROM STDIN (FORMAT binary)"))
-	fmt.Printf("%.1f s: one COPY of %d rows and %.2f GB, with a peak of %s resident\n", time.Since(start).Seconds(), count, float64(sent)/1e9, p.peakMemory())
+	fmt.Printf("%.1f s: one COPY of %d rows and %.2f GB, with a peak of %s resident\n", time.Since(start).Seconds(), count, float64(sent)/1e9, p.memory("VmHWM"))
 	fmt.Printf("the table has %s rows\n", must(conn.Exec(ctx, "SELECT count(id) FROM items").ReadAll())[0].Rows[0][0])
 }

@@ -3,9 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"fmt"
-	"log"
 	"strings"
 	"time"
 
@@ -23,7 +21,7 @@ type system struct {
 
 var cgsql = system{
 	name:    "cgsql",
-	indexes: []string{"CREATE INDEX ON items USING cubegraph (embedding OPS, geom, ts)"},
+	indexes: []string{"CREATE INDEX items_search ON items USING cubegraph (embedding OPS, geom, ts)"},
 	sweeps:  [][]string{efforts("SET cubegraph.ef_search = %d")},
 }
 
@@ -54,14 +52,9 @@ func efforts(format string) (settings []string) {
 
 type server struct {
 	system
-	conn  *pgconn.PgConn // kept for the whole run, as a pool would: a new PostgreSQL backend starts slow
-	table *table
-}
-
-// A point is one setting's result.
-type point struct {
-	rate, recall float64
-	short, wrong int // answers with too few rows; rows outside the filter, repeated, out of order or with a wrong value
+	conn   *pgconn.PgConn   // kept for the whole run, as a pool would: a new PostgreSQL backend starts slow
+	others []*pgconn.PgConn // the rest of -connections
+	table  *table
 }
 
 var (
@@ -73,7 +66,10 @@ func open(sys system, url string, t *table) *server {
 	if url == "" {
 		return nil
 	}
-	s := &server{sys, must(pgconn.Connect(ctx, url)), t}
+	s := &server{system: sys, conn: must(pgconn.Connect(ctx, url)), table: t}
+	for range *connections - 1 {
+		s.others = append(s.others, must(pgconn.Connect(ctx, url)))
+	}
 	if !*reuse {
 		s.load()
 	}
@@ -84,7 +80,7 @@ func open(sys system, url string, t *table) *server {
 // warm makes the server touch its table and most of its vector index.
 func (s *server) warm() {
 	must(s.conn.Exec(ctx, "SELECT count(category) FROM items").ReadAll())
-	sql := fmt.Sprintf("SELECT id, ts FROM items ORDER BY embedding %s $1 LIMIT %d", s.operator(), k)
+	sql := fmt.Sprintf("SELECT id, ts FROM items ORDER BY embedding %s $1 LIMIT %d", s.operator(), *k)
 	for i := 0; i < len(s.table.vectors); i += 100 {
 		must(s.conn.ExecParams(ctx, sql, [][]byte{encodeVector(s.table.vectors[i])}, nil, inBinary, inBinary).Close())
 	}
@@ -98,13 +94,14 @@ func (s *server) operator() string {
 }
 
 func (s *server) searchSQL(w workload) string {
-	return fmt.Sprintf("SELECT id, ts FROM items WHERE %s ORDER BY embedding %s $1 LIMIT %d", w.where, s.operator(), k)
+	return fmt.Sprintf("SELECT id, ts FROM items WHERE %s ORDER BY embedding %s $1 LIMIT %d", w.where, s.operator(), *k)
 }
 
 func createItems(dims int) string {
 	return fmt.Sprintf(`CREATE EXTENSION IF NOT EXISTS vector; CREATE EXTENSION IF NOT EXISTS postgis;
 		DROP TABLE IF EXISTS items;
-		CREATE TABLE items (id bigint PRIMARY KEY, category int, geom geometry(Point, 4326), ts timestamptz, embedding vector(%d))`, dims)
+		CREATE TABLE items (id bigint PRIMARY KEY, category int, geom geometry(Point, 4326), ts timestamptz, embedding vector(%d)%s)`,
+		dims, numberColumns(", %s float8", ""))
 }
 
 func (s *server) load() {
@@ -140,101 +137,4 @@ func (s *server) load() {
 			must(conn.CopyFrom(ctx, bytes.NewReader(rows), "COPY items FROM STDIN (FORMAT binary)"))
 		}
 	})
-}
-
-func (s *server) sweep(w workload, queries []query) (result summary, faults int) {
-	if s == nil {
-		return result, 0
-	}
-	try := func(setting string) point {
-		p := s.measure(w, queries, setting)
-		if *verbose {
-			log.Printf("%s %s %+v %s", s.name, w.name, p, setting[max(0, strings.LastIndex(setting, "SET")):])
-		}
-		faults += p.short + p.wrong
-		if p.recall >= 0.95 {
-			result.at95 = max(result.at95, p.rate)
-		}
-		if p.recall >= 0.99 {
-			result.at99 = max(result.at99, p.rate)
-		}
-		return p
-	}
-	result.untuned = try("")
-	if s.always != "" {
-		fmt.Printf("%s: %d of %d searches fell back to a scan\n", w.name, s.fallbacks(w, queries[:*checked]), *checked)
-	}
-	for _, settings := range s.sweeps {
-		for _, setting := range settings {
-			if p := try(setting); p.recall >= 0.99 || p.rate < 0.7*result.at99 {
-				break
-			}
-		}
-	}
-	return result, faults
-}
-
-// fallbacks counts the queries whose plan says that another strategy than the forced one ran or finished them.
-func (s *server) fallbacks(w workload, queries []query) (count int) {
-	for _, q := range queries {
-		result := s.conn.ExecParams(ctx, "EXPLAIN ANALYZE "+s.searchSQL(w), append([][]byte{encodeVector(q.vector)}, q.parameters...), nil, inBinary, nil).Read()
-		plan := fmt.Sprintf("%s", must(result.Rows, result.Err))
-		if !strings.Contains(plan, "Strategy: "+*forced) || strings.Contains(plan, "Completed By") {
-			count++
-		}
-	}
-	return count
-}
-
-// measure checks the first answers, which also warms the server, then times the others in turn.
-func (s *server) measure(w workload, queries []query, setting string) (p point) {
-	conn := s.conn
-	must(conn.Exec(ctx, "RESET ALL; DEALLOCATE ALL; "+s.always+setting).ReadAll())
-	must(conn.Prepare(ctx, "q", s.searchSQL(w), nil))
-	ask := func(q query) (ids []int) {
-		reader := conn.ExecPrepared(ctx, "q", append([][]byte{encodeVector(q.vector)}, q.parameters...), inBinary, inBinary)
-		for reader.NextRow() {
-			id := int(binary.BigEndian.Uint64(reader.Values()[0]))
-			if int64(binary.BigEndian.Uint64(reader.Values()[1])) != s.table.items[id].time {
-				p.wrong++
-			}
-			ids = append(ids, id)
-		}
-		must(reader.Close())
-		return ids
-	}
-
-	found, wanted, start := 0, 0, time.Now()
-	for i, q := range queries[:*checked] {
-		ids, seen := ask(q), map[int]bool{}
-		wanted += len(q.nearest)
-		if len(ids) < len(q.nearest) {
-			p.short++
-		}
-		previous := float32(0)
-		for _, id := range ids {
-			d := distance(q.vector, s.table.vectors[id])
-			if seen[id] || s.table.items[id].deleted || !q.accepts(s.table.items[id]) {
-				p.wrong++
-			} else if d <= q.nearest[len(q.nearest)-1]*(1+1e-6) {
-				found++
-			}
-			if d < previous*(1-1e-4)-1e-5 {
-				p.wrong++
-			}
-			seen[id], previous = true, d
-		}
-		if i >= 20 && time.Since(start) > 3**budget { // a slow plan is judged on a sample
-			p.short = p.short * *checked / (i + 1)
-			break
-		}
-	}
-	p.recall = float64(found) / float64(max(1, wanted))
-
-	done := 0
-	for start = time.Now(); time.Since(start) < *budget || done < 10; done++ {
-		ask(queries[(*checked+done)%len(queries)])
-	}
-	p.rate = float64(done) / time.Since(start).Seconds()
-	return p
 }

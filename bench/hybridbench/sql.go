@@ -3,9 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"text/tabwriter"
 	"time"
 )
 
@@ -26,7 +24,7 @@ func compareOrdinary(ours, peer *server) (faults int) {
 		must(s.conn.Exec(ctx, `RESET ALL; DROP TABLE IF EXISTS categories;
 			CREATE TABLE categories AS SELECT id, 'category ' || id AS name FROM generate_series(0, 9) id; ANALYZE categories`).ReadAll())
 	}
-	out := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
+	out := newColumns()
 	fmt.Fprintln(out, "query\tms\tpeer ms\ttimes the peer's\t")
 	for _, q := range ordinary {
 		var times [2][]time.Duration
