@@ -78,6 +78,10 @@ type Table struct {
 	SecurityInvoker bool `json:",omitempty"`
 	SecurityBarrier bool `json:",omitempty"`
 
+	// Options, each name=value, and Unlogged are storage hints. They are kept only to be shown.
+	Options  []string `json:",omitempty"`
+	Unlogged bool     `json:",omitempty"`
+
 	OnCommit OnCommit `json:",omitempty"`
 	// IgnoresForeignKeys is set by DISABLE TRIGGER ALL: writes to the table neither check nor cascade.
 	IgnoresForeignKeys bool `json:",omitempty"`
@@ -127,8 +131,10 @@ type Column struct {
 	// Missing is the value, in its type's storage format, that the column has
 	// in rows written before it was added. Nil means NULL.
 	Missing []byte `json:",omitzero"`
-	ACL     ACL    `json:",omitempty"` // the grants on this column alone
-	Comment string `json:",omitempty"`
+	// Collation is the one that the column was declared with. All of them compare bytes.
+	Collation string `json:",omitempty"`
+	ACL       ACL    `json:",omitempty"` // the grants on this column alone
+	Comment   string `json:",omitempty"`
 }
 
 // A Generation is the way in which a column's value is made for it.
@@ -215,7 +221,8 @@ type Sequence struct {
 	Storage                    ID `json:",omitempty"` // a restart gives it a new one, so that a rollback finds the old value
 	TypeOID                    uint32
 	Start, Increment, Min, Max int64
-	Cycle                      bool `json:",omitempty"`
+	Cycle                      bool  `json:",omitempty"`
+	Cache                      int64 `json:",omitempty"` // a hint, kept only to be shown
 	// OwnerTable and OwnerColumn, if set, name the column that it is dropped with.
 	OwnerTable  ID       `json:",omitempty"`
 	OwnerColumn ColumnID `json:",omitempty"`

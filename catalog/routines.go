@@ -17,6 +17,8 @@ type Function struct {
 	SecurityDefiner bool        `json:",omitempty"`
 	Settings        [][2]string `json:",omitempty"` // the names and values in force while it runs
 	Uses            []Ref       `json:",omitempty"` // what the parameters' defaults name
+	// Hints holds the values of COST, ROWS, PARALLEL and LEAKPROOF by those words in lower case. They are kept only to be shown.
+	Hints map[string]string `json:",omitempty"`
 }
 
 // A Language is what a function is written in.

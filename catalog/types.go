@@ -33,8 +33,8 @@ func (t Type) DataType() *types.Type {
 }
 
 // The OID of a type that belongs to the schema is the ID of its table or enum.
-// That of its array type is the same with this bit set.
-const arrayBit = 1 << 31
+// That of its array type is the same with this bit set. Drivers take an OID for a signed number.
+const arrayBit = 1 << 30
 
 // Definer returns the table or enum that defines the type or its elements, or 0 for a built-in type.
 func (t Type) Definer() ID {

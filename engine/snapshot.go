@@ -48,6 +48,21 @@ func (all *snapshots) acquire() *snapshot {
 	}
 }
 
+// acquireAt is acquire for the snapshot after some commit. It returns nil if none is in use.
+func (all *snapshots) acquireAt(commit uint64) *snapshot {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	for place := all.live.Front(); place != nil; place = place.Next() {
+		s := place.Value.(*snapshot)
+		for users := s.users.Load(); s.commit == commit && users > 0; users = s.users.Load() {
+			if s.users.CompareAndSwap(users, users+1) {
+				return s
+			}
+		}
+	}
+	return nil
+}
+
 // release ends one use of s, which may be nil.
 func (all *snapshots) release(s *snapshot) {
 	if s == nil || s.users.Add(-1) > 0 {

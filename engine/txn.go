@@ -50,6 +50,17 @@ func (e *Engine) Begin() *Txn {
 // SetIsolation sets the isolation level. It must come before the first view.
 func (t *Txn) SetIsolation(level Isolation) { t.isolation = level }
 
+// ExportSnapshot returns the number of the snapshot that a view would have now, and keeps that snapshot until the transaction ends.
+func (t *Txn) ExportSnapshot() uint64 { return t.View().snapshot.commit }
+
+// ImportSnapshot makes a RepeatableRead transaction that has had no view read
+// an exported snapshot. It reports false if that is no longer kept.
+func (t *Txn) ImportSnapshot(number uint64) bool {
+	t.engine.snapshots.release(t.pinned)
+	t.pinned = t.engine.snapshots.acquireAt(number)
+	return t.pinned != nil
+}
+
 // SetSynchronous says whether Commit waits until the changes are durable, as
 // it does by default. If not, a crash may lose the last commits, each as a whole.
 func (t *Txn) SetSynchronous(wait bool) { t.async = !wait }

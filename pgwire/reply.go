@@ -47,17 +47,15 @@ func (c *conn) Row(p *session.Portal, format *types.Format, row types.Row) error
 		if message = t.AppendField(format, message, v, p.IsBinary(i)); charset == nil || v.IsNull() {
 			continue
 		}
-		converts, err := charset.Converts(t, p.IsBinary(i))
-		if converts {
-			var text string
-			text, err = charset.Encode(string(message[at+4:]))
-			message = append(binary.BigEndian.AppendUint32(message[:at], uint32(len(text))), text...)
-		}
+		converted, err := charset.EncodeField(t, message[at+4:], p.IsBinary(i))
 		if err != nil {
 			return err
 		}
+		message = append(binary.BigEndian.AppendUint32(message[:at], uint32(len(converted))), converted...)
 	}
-	c.out.buffer = message
+	if c.out.buffer = message; len(message) >= bufferSize {
+		c.notePatience()
+	}
 	return c.out.finish(start)
 }
 
@@ -104,6 +102,7 @@ func (c *conn) Wake() {
 // Notice implements session.Client.
 func (c *conn) Notice(severity string, notice *pgerr.Error) {
 	c.out.send((*pgproto3.NoticeResponse)(c.response(severity, notice)))
+	_ = c.out.flush() // a notice may report progress; a lost connection shows at the next write
 }
 
 func (c *conn) sendError(severity string, err *pgerr.Error) { c.out.send(c.response(severity, err)) }

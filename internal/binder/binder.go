@@ -28,6 +28,8 @@ type Env struct {
 	Variables Variables
 	// Trace, if set, is told what each name means.
 	Trace *trace.Trace
+	// Notes, if set, are told what each expression means.
+	Notes *trace.Notes
 	// Refreshes lets the statement write a materialized view.
 	Refreshes bool
 
@@ -101,12 +103,15 @@ func catch(err *error) {
 func newBinder(env Env) *binder {
 	b := &binder{
 		env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{},
-		functions: map[*catalog.Function]*builtin.Func{}, user: env.Path, userRights: new(env.Path.Rights()), describes: env.Trace != nil,
+		functions: map[*catalog.Function]*builtin.Func{}, user: env.Path, userRights: new(env.Path.Rights()), describes: env.Trace != nil || env.Notes != nil,
 	}
 	b.env.rights, b.lockers = b.userRights, map[plan.Col]func(){}
 	b.Format, b.Default = env.Format, func(text string) *plan.Expr { return b.storedExpr(nil, text) }
 	for _, t := range env.Params {
 		b.Params = append(b.Params, env.Path.Current(t))
+	}
+	if env.Notes != nil {
+		b.Conversions = env.Notes.Conversions
 	}
 	if env.Trace != nil {
 		b.origins = map[plan.Col]catalog.Ref{}

@@ -64,6 +64,9 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	if call.Func == nil || call.Func.Aggregate == nil && (call.Func.Window == nil || n.Over == nil) {
 		checkPlainCall(n, name, call.Func != nil && call.Func.Window != nil)
 	}
+	if b.env.Notes != nil {
+		b.env.Notes.Calls[n] = call.Func
+	}
 	if call.Op == plan.Call && call.Func.Defined != nil {
 		b.userCall(n, call)
 	}
@@ -120,7 +123,9 @@ func (b *binder) arguments(s *scope, n *pg.FuncCall) (args []*plan.Expr, names [
 		} else if len(names) > 0 {
 			fail(pgerr.New(pgerr.SyntaxError, "positional argument cannot follow named argument").At(n.Location))
 		}
-		args = append(args, b.expr(s, arg))
+		if e := b.expr(s, arg); e.Op != plan.Param || e.Type != types.Void.Type { // JDBC marks the place of a result so
+			args = append(args, e)
+		}
 	}
 	return args, names
 }

@@ -33,10 +33,11 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 	case isStar(ref.Fields):
 		return b.wholeRow(b.namedSource(s, names[:last], ref.Location))
 	case last > 0:
-		if c := b.namedSource(s, names[:last], ref.Location).column(names[last], ref.Location); c != nil {
+		src := b.namedSource(s, names[:last], ref.Location)
+		if c := src.column(names[last], ref.Location); c != nil {
 			return *c
 		}
-		fail(pgerr.New(pgerr.UndefinedColumn, "column %s.%s does not exist", names[last-1], names[last]).At(ref.Location))
+		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column %s.%s does not exist", names[last-1], names[last]).At(ref.Location), names[last], src))
 	}
 	for level := s; level != nil; level = level.outer {
 		if c := level.column(names[0], ref.Location); c != nil {
@@ -45,9 +46,46 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 	}
 	src := s.source("", names[0], ref.Location)
 	if src == nil {
-		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location))
+		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location), names[0], s.sources...))
 	}
 	return b.wholeRow(src)
+}
+
+// suggesting adds a hint to err if one column of the sources is spelled more like name than any other.
+func suggesting(err *pgerr.Error, name string, sources ...*source) *pgerr.Error {
+	const mostEdits = 3
+	least, nearest := min(mostEdits, len(name)/2), []string(nil)
+	for _, src := range sources {
+		for _, c := range src.columns {
+			if edits := editDistance(name, c.name); edits < least && src.name != "" {
+				least, nearest = edits, []string{src.name + "." + c.name}
+			} else if edits == least && src.name != "" {
+				nearest = append(nearest, src.name+"."+c.name)
+			}
+		}
+	}
+	if len(nearest) == 0 || len(nearest) > 2 {
+		return err
+	}
+	return err.WithHint("Perhaps you meant to reference the column \"%s\".", strings.Join(nearest, "\" or the column \""))
+}
+
+func editDistance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0]++
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
 }
 
 func isStar(fields []*pg.Node) bool { return fields[len(fields)-1].GetAStar() != nil }

@@ -3,19 +3,27 @@ package binder
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
 func (b *binder) expr(s *scope, node *pg.Node) *plan.Expr {
+	e := b.exprByKind(s, node)
+	if b.env.Notes != nil {
+		b.env.Notes.Exprs[node] = e
+	}
+	return e
+}
+
+func (b *binder) exprByKind(s *scope, node *pg.Node) *plan.Expr {
 	switch n := node.Node.(type) {
 	case *pg.Node_AConst:
 		return at(n.AConst.Location, b.literal(n.AConst))
@@ -100,7 +108,7 @@ func (b *binder) condition(s *scope, node *pg.Node, construct string) *plan.Expr
 
 // shared gives body a stand-in for e that it may use many times.
 func (b *binder) shared(e *plan.Expr, body func(*plan.Expr) *plan.Expr) *plan.Expr {
-	if e.IsSmall() && !e.IsVolatile() {
+	if e.IsSmall() && !e.IsVolatile() || b.env.Notes != nil { // a plan with notes is not run
 		return body(e)
 	}
 	b.lets++
@@ -180,7 +188,7 @@ func (b *binder) explicit(e *plan.Expr, t *types.Type, modifier int32, location 
 // CheckCollation accepts the names of the one collation there is, which compares bytes.
 func CheckCollation(name []*pg.Node) error {
 	last := Names(name)[len(name)-1]
-	if !slices.Contains([]string{"default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8", "pg_c_utf8"}, last) {
+	if !pgcatalog.IsCollation(last) {
 		return pgerr.New(pgerr.UndefinedObject, "collation \"%s\" for encoding \"UTF8\" does not exist", last)
 	}
 	return nil

@@ -12,8 +12,8 @@ import (
 var lacking string
 
 var lackingTypes = []string{
-	"inet", "cidr", "macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "regconfig",
-	"point", "line", "lseg", "box", "path", "polygon", "circle", "raster",
+	"macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "regconfig",
+	"point", "line", "lseg", "box", "path", "polygon", "circle",
 	"int4range", "int8range", "numrange", "tsrange", "tstzrange", "daterange",
 	"int4multirange", "int8multirange", "nummultirange", "tsmultirange", "tstzmultirange", "datemultirange",
 }

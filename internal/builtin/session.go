@@ -51,11 +51,16 @@ type Session interface {
 	ShowExpr(stored string, table *catalog.Table, into *catalog.Column, pretty bool) string
 	// ShowQuery does so for the query of a view.
 	ShowQuery(view *catalog.Table, pretty bool) string
+	// ShowCondition does so for the WHEN of a trigger.
+	ShowCondition(trigger *catalog.Trigger, pretty bool) string
 	// IsUpdatable reports whether rows can be written through a view.
 	IsUpdatable(view *catalog.Table) bool
 	// RowCount returns the number of committed rows in a table.
 	RowCount(table *catalog.Table) int64
 	PreparedStatements() []Prepared
+	Cursors() []Cursor
+	// ExportSnapshot returns a name by which other transactions can read this one's snapshot, until it ends.
+	ExportSnapshot() string
 	SubscriptionStatus(s *catalog.Subscription) SubscriptionStatus
 
 	// CheckIndex compares an index with its table.
@@ -79,6 +84,13 @@ type Prepared struct {
 	Name, Text      string
 	Params, Results []*types.Type
 	FromSQL         bool // made by PREPARE, and not by the protocol
+}
+
+// A Cursor describes a cursor that is open.
+type Cursor struct {
+	Name, Text             string
+	Holds, Binary, Scrolls bool
+	Created                time.Time
 }
 
 // An Identity says whose session it is.

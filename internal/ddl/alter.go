@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -54,7 +55,10 @@ func passOf(node *pg.Node) int {
 	if n.Def.GetConstraint().GetContype() == pg.ConstrType_CONSTR_FOREIGN {
 		return 5 // after the key that it may refer to
 	}
-	return alterations[n.Subtype].pass
+	if alteration, ok := alterations[n.Subtype]; ok {
+		return alteration.pass
+	}
+	return 5
 }
 
 func (c *Context) alterTable(n *pg.AlterTableStmt) error {
@@ -96,11 +100,11 @@ func (c *Context) alterTable(n *pg.AlterTableStmt) error {
 	return nil
 }
 
-// alterNothing checks an action that is a storage hint, or asks for what is so already.
+// alterNothing runs an action that is a storage hint, or asks for what is so already.
 func (c *Context) alterNothing(object catalog.Object, n *pg.AlterTableCmd) error {
 	switch n.Subtype {
 	case pg.AlterTableType_AT_SetRelOptions, pg.AlterTableType_AT_ResetRelOptions:
-		return checkStorageHints(n.Def.GetList().GetItems(), "", "")
+		return c.changeOptions(object, n.Def.GetList().GetItems(), n.Subtype == pg.AlterTableType_AT_ResetRelOptions)
 	case pg.AlterTableType_AT_SetTableSpace:
 		return checkStorageHints(nil, "", n.Name)
 	case pg.AlterTableType_AT_SetStatistics, pg.AlterTableType_AT_SetStorage, pg.AlterTableType_AT_SetCompression, pg.AlterTableType_AT_SetOptions:
@@ -108,13 +112,39 @@ func (c *Context) alterNothing(object catalog.Object, n *pg.AlterTableCmd) error
 			return errNoColumnOf(table, n.Name)
 		}
 		return nil
-	case pg.AlterTableType_AT_SetLogged, pg.AlterTableType_AT_SetUnLogged, pg.AlterTableType_AT_ClusterOn, pg.AlterTableType_AT_DropCluster,
+	case pg.AlterTableType_AT_SetLogged, pg.AlterTableType_AT_SetUnLogged:
+		if table := c.Txn.Catalog().Table(object.Head().ID); table != nil {
+			table = catalog.Copy(table)
+			table.Unlogged = n.Subtype == pg.AlterTableType_AT_SetUnLogged
+			c.Txn.Put(table)
+		}
+		return nil
+	case pg.AlterTableType_AT_ClusterOn, pg.AlterTableType_AT_DropCluster,
 		pg.AlterTableType_AT_DropOids, pg.AlterTableType_AT_DisableRowSecurity, pg.AlterTableType_AT_NoForceRowSecurity, pg.AlterTableType_AT_ReplicaIdentity:
 		return nil
 	case pg.AlterTableType_AT_EnableRowSecurity, pg.AlterTableType_AT_ForceRowSecurity:
 		return pgerr.Unsupported("row-level security")
 	}
 	return pgerr.Unsupported("the ALTER TABLE action %s", strings.TrimPrefix(n.Subtype.String(), "AT_"))
+}
+
+func (c *Context) changeOptions(object catalog.Object, options []*pg.Node, reset bool) (err error) {
+	change := withOptions
+	if reset {
+		change = withoutOptions
+	}
+	switch o := catalog.Copy(c.Txn.Catalog().Object(object.Head().ID)).(type) {
+	case *catalog.Table:
+		o.Options, object, err = change(o.Options, options), o, checkStorageHints(options, "", "")
+	case *catalog.Index:
+		if o.Options, object = change(o.Options, options), o; !reset {
+			err = accessMethods[cmp.Or(o.Using, "btree")].readOptions(&catalog.Index{}, options)
+		}
+	default:
+		return errWrongKind(object.Head().Name, "table")
+	}
+	c.Txn.Put(object)
+	return err
 }
 
 // putAltered stores a table whose rows stay as they are, once they pass the constraints that it has gained.

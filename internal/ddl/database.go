@@ -12,6 +12,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/ddl/roles"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/sql/parser"
 )
@@ -128,13 +129,18 @@ func (c *Context) dropDatabase(n *pg.DropdbStmt) error {
 // awaitDeparture gives the sessions of a database a moment to end: a client may have closed its connection just now.
 func (c *Context) awaitDeparture(database *catalog.Database, force bool) error {
 	const patience, interval = 5 * time.Second, 5 * time.Millisecond
+	for _, session := range c.Session.Activities() {
+		if force && session.DatabaseID == database.ID {
+			if _, err := c.Session.Signal(session.ProcessID, true, 0); err != nil {
+				return err
+			}
+		}
+	}
 	for start := time.Now(); c.SessionsIn(database.ID) > 0; time.Sleep(interval) {
 		switch {
 		case c.Context.Err() != nil:
 			return c.Context.Err()
 		case time.Since(start) < patience:
-		case force:
-			return pgerr.Unsupported("ending other sessions with DROP DATABASE (FORCE)")
 		default:
 			return pgerr.New(pgerr.ObjectInUse, "database \"%s\" is being accessed by other users", database.Name)
 		}
@@ -171,13 +177,11 @@ func checkSchemaName(name string) error {
 	return nil
 }
 
-// extensions gives the version of each extension whose SQL is built in.
-var extensions = map[string]string{"vector": "0.8.0", "postgis": "3.5.2", "uuid-ossp": "1.1", "pgcrypto": "1.3", "plpgsql": "1.0"}
-
 func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
-	version, ok := extensions[n.Extname]
+	available, ok := pgcatalog.Extensions[n.Extname]
+	version := available.Version
 	if !ok {
-		return pgerr.Unsupported("the extension \"%s\"", n.Extname).WithHint("The extensions are %s.", strings.Join(slices.Sorted(maps.Keys(extensions)), ", "))
+		return pgerr.Unsupported("the extension \"%s\"", n.Extname).WithHint("The extensions are %s.", strings.Join(slices.Sorted(maps.Keys(pgcatalog.Extensions)), ", "))
 	}
 	for _, node := range n.Options {
 		switch option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); {
@@ -197,5 +201,19 @@ func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
 		return err
 	}
 	c.Txn.Put(&catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname, Owner: owner.ID}, Version: version})
+	return nil
+}
+
+// updateExtension is ALTER EXTENSION ... UPDATE. An extension always has the one version there is.
+func (c *Context) updateExtension(n *pg.AlterExtensionStmt) error {
+	object, err := c.resolve("extension", pg.MakeStrNode(n.Extname), engine.AccessShare, false)
+	if err != nil {
+		return err
+	}
+	version := object.(*catalog.Extension).Version
+	if len(n.Options) > 0 && parser.OptionText(n.Options[0].GetDefElem()) != version {
+		return pgerr.Unsupported("the extension \"%s\" at any version but %s", n.Extname, version)
+	}
+	c.notice("version \"%s\" of extension \"%s\" is already installed", version, n.Extname)
 	return nil
 }

@@ -115,6 +115,8 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 		return command("ALTER "+objectWord(n.AlterTableStmt.Objtype), c.alterTable, n.AlterTableStmt)
 	case *pg.Node_AlterSeqStmt:
 		return command("ALTER SEQUENCE", c.alterSequence, n.AlterSeqStmt)
+	case *pg.Node_AlterExtensionStmt:
+		return command("ALTER EXTENSION", c.updateExtension, n.AlterExtensionStmt)
 	case *pg.Node_AlterEnumStmt:
 		return command("ALTER TYPE", c.alterEnum, n.AlterEnumStmt)
 	case *pg.Node_AlterFunctionStmt:

@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -204,7 +205,10 @@ func (c *Context) applyOptions(f *catalog.Function, options []*pg.Node) error {
 			if err := c.setFunctionSetting(f, option.Arg.GetVariableSetStmt()); err != nil {
 				return err
 			}
-		case "cost", "rows", "parallel", "leakproof": // hints for PostgreSQL's planner
+		case "cost", "rows", "parallel", "leakproof":
+			hints := map[string]string{}
+			maps.Copy(hints, f.Hints)
+			hints[option.Defname], f.Hints = value, hints
 		default:
 			return pgerr.Unsupported("the function option %s", strings.ToUpper(option.Defname))
 		}

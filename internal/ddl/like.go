@@ -47,7 +47,7 @@ func (c *Context) copyLike(table *catalog.Table, n *pg.TableLikeClause) (indexes
 }
 
 func (c *Context) copyColumn(table *catalog.Table, column, from *catalog.Column, options uint32) error {
-	if column.NotNull = from.NotNull; options&likeComments != 0 {
+	if column.NotNull, column.Collation = from.NotNull, from.Collation; options&likeComments != 0 {
 		column.Comment = from.Comment
 	}
 	switch {

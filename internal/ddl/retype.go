@@ -28,7 +28,7 @@ func (c *Context) changeType(table *catalog.Table, column *catalog.Column, n *pg
 	if err := cmp.Or(checkColumnType(column.Name, t), c.checkRetypable(table, column)); err != nil {
 		return err
 	}
-	column.Type = catalog.TypeOf(t, modifier)
+	column.Type, column.Collation = catalog.TypeOf(t, modifier), collationOf(def)
 	using := cmp.Or(def.RawDefault, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(column.Name)}, -1))
 	value, compute, err := c.rowFunc(old, binder.Scalar{Node: using, Place: "transform expressions", Into: column})
 	if pgerr.Is(err, pgerr.DatatypeMismatch) && def.RawDefault == nil {

@@ -55,7 +55,7 @@ func (c *Context) giveSequence(table *catalog.Table, column *catalog.Column, s c
 func (c *Context) putSequence(s *catalog.Sequence, options []*pg.Node) (err error) {
 	numbers, restarts := map[string]int64{}, false
 	if s.Increment != 0 {
-		numbers = map[string]int64{"start": s.Start, "increment": s.Increment, "minvalue": s.Min, "maxvalue": s.Max}
+		numbers = map[string]int64{"start": s.Start, "increment": s.Increment, "minvalue": s.Min, "maxvalue": s.Max, "cache": max(s.Cache, 1)}
 	}
 	for _, node := range options {
 		switch option := node.GetDefElem(); option.Defname {
@@ -171,7 +171,9 @@ func setRange(s *catalog.Sequence, numbers map[string]int64) error {
 		s.Min, s.Max = or("minvalue", ^greatest), or("maxvalue", -1)
 		s.Start = or("start", s.Max)
 	}
-	switch {
+	switch s.Cache = or("cache", 1); {
+	case s.Cache < 1:
+		return pgerr.New(pgerr.InvalidParameterValue, "CACHE (%d) must be greater than zero", s.Cache)
 	case s.Increment == 0:
 		return pgerr.New(pgerr.InvalidParameterValue, "INCREMENT must not be zero")
 	case s.Min < ^greatest || s.Max > greatest:

@@ -11,6 +11,7 @@ import (
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 const maxColumns = 1600
@@ -29,7 +30,7 @@ func (c *Context) createTable(n *pg.CreateStmt) error {
 	if header.ID == 0 {
 		return err
 	}
-	table := &catalog.Table{Header: header, Storage: c.Txn.NewID(), NextColumnID: 1}
+	table := &catalog.Table{Header: header, Storage: c.Txn.NewID(), NextColumnID: 1, Options: withOptions(nil, n.Options), Unlogged: n.Relation.Relpersistence == "u"}
 	if err := c.setOnCommit(table, n.Oncommit); err != nil {
 		return err
 	}
@@ -85,6 +86,23 @@ func checkStorageHints(options []*pg.Node, method, tablespace string) error {
 		}
 	}
 	return nil
+}
+
+// withOptions returns a list of name=value with some options set.
+func withOptions(list []string, options []*pg.Node) []string {
+	list = withoutOptions(list, options)
+	for _, node := range options {
+		if option := node.GetDefElem(); option.Defnamespace == "" {
+			list = append(list, option.Defname+"="+cmp.Or(parser.OptionText(option), "true"))
+		}
+	}
+	return list
+}
+
+func withoutOptions(list []string, options []*pg.Node) []string {
+	return slices.DeleteFunc(slices.Clone(list), func(item string) bool {
+		return slices.ContainsFunc(options, func(node *pg.Node) bool { return strings.HasPrefix(item, node.GetDefElem().Defname+"=") })
+	})
 }
 
 // appendColumn adds a column to a copy of a table.
@@ -165,5 +183,10 @@ func (c *Context) addColumn(table *catalog.Table, def *pg.ColumnDef) (_ []constr
 	if err != nil {
 		return nil, err
 	}
+	table.Columns[len(table.Columns)-1].Collation = collationOf(def)
 	return constraintsOf(def)
+}
+
+func collationOf(def *pg.ColumnDef) string {
+	return rangeOf(binder.Names(def.CollClause.GetCollname())).Relname
 }

@@ -1,50 +1,18 @@
 package deparse
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
-	"google.golang.org/protobuf/reflect/protopath"
-	"google.golang.org/protobuf/reflect/protorange"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/cgsql/cgsql/internal/binder"
-	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
 )
-
-type printer struct {
-	env      binder.Env
-	pretty   bool
-	columns  []plan.ColumnInfo
-	keywords map[int32]string // by location
-	calls    map[int32]bool   // where a function that has an operator too was called by name
-	subject  phrase           // what a Let binds
-	failed   bool
-}
-
-// noteSpellings finds what the binder forgets: how each call was written.
-func (p *printer) noteSpellings(node *pg.Node) {
-	p.keywords, p.calls = map[int32]string{}, map[int32]bool{}
-	_ = protorange.Range(node.ProtoReflect(), func(v protopath.Values) error { // it fails only if this does
-		if m, ok := v.Index(-1).Value.Interface().(protoreflect.Message); ok {
-			switch n := m.Interface().(type) {
-			case *pg.FuncCall:
-				p.calls[n.Location] = true
-			case *pg.SQLValueFunction:
-				word, precise := strings.CutSuffix(strings.TrimPrefix(n.Op.String(), "SVFOP_"), "_N")
-				if p.keywords[n.Location] = word; precise {
-					p.keywords[n.Location] = fmt.Sprintf("%s(%d)", word, n.Typmod)
-				}
-			}
-		}
-		return nil
-	})
-}
 
 // A phrase is a printed expression, and how tightly it holds together.
 type phrase struct {
@@ -62,7 +30,13 @@ const (
 	atom
 )
 
-var arithmetic = map[string]int{"+": sum, "-": sum, "*": product, "/": product, "%": product}
+// within returns the text for a place that needs at least some binding.
+func (f phrase) within(least int) string {
+	if f.binding < least {
+		return "(" + f.text + ")"
+	}
+	return f.text
+}
 
 // compound puts parentheses around an operation, unless they are left to whatever holds it.
 func (p *printer) compound(binding int, text string) phrase {
@@ -72,154 +46,180 @@ func (p *printer) compound(binding int, text string) phrase {
 	return phrase{"(" + text + ")", atom}
 }
 
-// operand prints e for a place that needs at least some binding.
-func (p *printer) operand(e *plan.Expr, least int) string {
-	printed := p.expr(e)
-	if printed.binding < least {
-		return "(" + printed.text + ")"
+func (p *printer) text(node *pg.Node) string { return p.expr(node).text }
+
+// expr prints an expression with the cast that its place implied.
+func (p *printer) expr(node *pg.Node) phrase {
+	printed, e := p.unconverted(node), p.Exprs[node]
+	if to := p.Conversions[e]; to != nil && e.Type != types.Unknown.Type && !to.Type.IsRecord() {
+		return p.cast(printed, to.Type, types.NoModifier)
 	}
-	return printed.text
+	return printed
 }
 
-func (p *printer) join(exprs []*plan.Expr, separator string, least int) string {
-	texts := make([]string, len(exprs))
-	for i, e := range exprs {
-		texts[i] = p.operand(e, least)
+func (p *printer) unconverted(node *pg.Node) phrase {
+	switch n := node.Node.(type) {
+	case *pg.Node_AExpr:
+		return p.operation(node, n.AExpr)
+	case *pg.Node_BoolExpr:
+		return p.logic(n.BoolExpr)
+	case *pg.Node_NullTest:
+		return p.test(n.NullTest.Arg, n.NullTest.Nulltesttype)
+	case *pg.Node_BooleanTest:
+		return p.test(n.BooleanTest.Arg, n.BooleanTest.Booltesttype)
+	case *pg.Node_TypeCast:
+		return p.writtenCast(p.Exprs[node], n.TypeCast.Arg)
+	case *pg.Node_CollateClause:
+		name := binder.Names(n.CollateClause.Collname)
+		return p.compound(operation, p.expr(n.CollateClause.Arg).within(atom)+" COLLATE "+parser.QuoteIdentifier(name[len(name)-1]))
 	}
-	return strings.Join(texts, separator)
+	return phrase{p.primary(node), atom}
 }
 
-var brackets = map[plan.Op]string{
-	plan.Coalesce: "COALESCE(%s)", plan.Greatest: "GREATEST(%s)", plan.Least: "LEAST(%s)", plan.NullIf: "NULLIF(%s)",
-	plan.MakeArray: "ARRAY[%s]", plan.MakeRow: "ROW(%s)",
-}
-
-func (p *printer) expr(e *plan.Expr) phrase {
-	if word := p.keywords[e.Location]; word != "" {
-		return phrase{word, atom}
-	}
-	if e.Op == plan.MakeArray && len(e.Args) == 0 {
-		return phrase{"ARRAY[]::" + p.typeName(e), atom}
-	}
-	if pattern, ok := brackets[e.Op]; ok {
-		return phrase{fmt.Sprintf(pattern, p.join(e.Args, ", ", disjunction)), atom}
-	}
-	switch e.Op {
-	case plan.Const:
-		return phrase{p.constant(e, e), atom}
-	case plan.Column:
-		return phrase{parser.QuoteIdentifier(p.columns[e.Col].Name), atom}
-	case plan.Call:
-		return p.call(e)
-	case plan.And:
-		return p.compound(conjunction, p.join(e.Args, " AND ", conjunction))
-	case plan.Or:
-		return p.compound(disjunction, p.join(e.Args, " OR ", disjunction))
-	case plan.Not:
-		if arg := e.Args[0]; arg.Op == plan.IsNull {
-			return p.compound(operation, p.operand(arg.Args[0], sum)+" IS NOT NULL")
+// primary prints an expression that never needs parentheses.
+func (p *printer) primary(node *pg.Node) string {
+	switch n := node.Node.(type) {
+	case *pg.Node_AConst:
+		if e := p.Exprs[node]; e != nil {
+			return p.constant(p.settled(e), types.NoModifier)
 		}
-		return p.compound(negation, "NOT "+p.operand(e.Args[0], operation))
-	case plan.IsNull:
-		return p.compound(operation, p.operand(e.Args[0], sum)+" IS NULL")
-	case plan.IsDistinct:
-		return p.compound(operation, p.join(e.Args, " IS DISTINCT FROM ", atom))
-	case plan.AnyElement, plan.AllElement:
-		quantifier := map[plan.Op]string{plan.AnyElement: "ANY", plan.AllElement: "ALL"}[e.Op]
-		return p.compound(operation, fmt.Sprintf("%s %s %s (%s)", p.operand(e.Args[0], atom), p.operator(e.Func), quantifier, p.expr(e.Args[1]).text))
-	case plan.Case:
-		return p.choice(e.Args)
-	case plan.Let:
-		defer func(outer phrase) { p.subject = outer }(p.subject)
-		p.subject = p.expr(e.Args[0])
-		return p.expr(e.Args[1])
-	case plan.Subject:
-		return p.subject
-	case plan.Relabel, plan.CastViaText, plan.Fit, plan.MapArray:
-		return p.cast(e)
-	default:
-		p.failed = true
-		return phrase{}
+	case *pg.Node_ColumnRef:
+		return p.column(n.ColumnRef)
+	case *pg.Node_FuncCall:
+		return p.call(n.FuncCall)
+	case *pg.Node_CaseExpr:
+		return p.choice(p.Exprs[node], n.CaseExpr)
+	case *pg.Node_SubLink:
+		return p.subquery(n.SubLink)
+	case *pg.Node_AIndirection:
+		return p.indirection(n.AIndirection)
+	case *pg.Node_CoalesceExpr:
+		return "COALESCE(" + commas(n.CoalesceExpr.Args, p.text) + ")"
+	case *pg.Node_MinMaxExpr:
+		return strings.TrimPrefix(n.MinMaxExpr.Op.String(), "IS_") + "(" + commas(n.MinMaxExpr.Args, p.text) + ")"
+	case *pg.Node_AArrayExpr:
+		return "ARRAY[" + commas(n.AArrayExpr.Elements, p.text) + "]"
+	case *pg.Node_RowExpr:
+		return "ROW(" + commas(n.RowExpr.Args, p.text) + ")"
+	case *pg.Node_GroupingFunc:
+		return "GROUPING(" + commas(n.GroupingFunc.Args, p.text) + ")"
+	case *pg.Node_SqlvalueFunction:
+		word, precise := strings.CutSuffix(strings.TrimPrefix(n.SqlvalueFunction.Op.String(), "SVFOP_"), "_N")
+		return word + when(precise, fmt.Sprintf("(%d)", n.SqlvalueFunction.Typmod))
 	}
+	text, err := parser.DeparseExpr(node)
+	p.failed = p.failed || err != nil
+	return text
 }
 
-func (p *printer) choice(args []*plan.Expr) phrase {
-	text := "\nCASE"
-	for ; len(args) > 1; args = args[2:] {
-		text += "\n    WHEN " + p.expr(args[0]).text + " THEN " + p.expr(args[1]).text
+func (p *printer) column(n *pg.ColumnRef) string {
+	names := each(n.Fields, func(field *pg.Node) string {
+		if field.GetAStar() != nil {
+			return "*"
+		}
+		return parser.QuoteIdentifier(field.GetString_().Sval)
+	})
+	if last := names[len(names)-1]; p.bareNames && last != "*" {
+		return last
 	}
-	return phrase{text + "\n    ELSE " + p.expr(args[0]).text + "\nEND", atom}
+	return strings.Join(names, ".")
 }
 
-func (p *printer) typeName(e *plan.Expr) string {
-	if e.Type == types.BPChar.Type && e.Modifier == types.NoModifier {
-		return e.Type.Name // character alone would mean character(1)
+// settled returns a literal with the type that its place gave it.
+func (p *printer) settled(e *plan.Expr) *plan.Expr {
+	if e.Type == types.Unknown.Type {
+		return cmp.Or(p.Conversions[e], e)
 	}
-	return pgcatalog.TypeName(p.env.Path, e.Type, e.Modifier)
+	return e
 }
 
-// constant prints e with the type of typed, unless the bare constant has that type.
-func (p *printer) constant(e, typed *plan.Expr) string {
+func (p *printer) typeName(t *types.Type, modifier int32) string {
+	if t == types.BPChar.Type && modifier == types.NoModifier {
+		return t.Name // character alone would mean character(1)
+	}
+	return pgcatalog.TypeName(p.env.Path, t, modifier)
+}
+
+// constant prints e with its type, unless the bare constant has that type.
+func (p *printer) constant(e *plan.Expr, modifier int32) string {
+	label := when(e.Type != types.Unknown.Type, "::"+p.typeName(e.Type, modifier))
 	if e.Value.IsNull() {
-		return "NULL::" + p.typeName(typed)
+		return "NULL" + label
 	}
 	text := e.Type.Text(p.env.Format, e.Value)
-	unsigned := strings.Trim(text, "0123456789.") == ""
-	switch {
+	switch unsigned := strings.Trim(text, "0123456789.") == ""; {
 	case e.Type == types.Bool.Type:
 		return fmt.Sprint(e.Value.Bool())
-	case e.Type == types.Unknown.Type:
-		return pgcatalog.Literal(text)
-	case unsigned && e == typed && (e.Type == types.Int4.Type || e.Type == types.Numeric.Type && strings.Contains(text, ".")):
+	case unsigned && e.Type == types.Int4.Type:
 		return text
+	case unsigned && e.Type == types.Numeric.Type && strings.Contains(text, "."):
+		return text + when(modifier != types.NoModifier, label)
 	}
-	return pgcatalog.Literal(text) + "::" + p.typeName(typed)
+	return pgcatalog.Literal(text) + label
 }
 
-func isCast(e *plan.Expr) bool {
-	if e.Op != plan.Call || len(e.Args) != 1 {
-		return e.Op == plan.Relabel || e.Op == plan.CastViaText || e.Op == plan.MapArray
-	}
-	cast := builtin.FindCast(e.Args[0].Type, e.Type)
-	return cast != nil && cast.Func == e.Func
-}
-
-func (p *printer) cast(e *plan.Expr) phrase {
-	arg := e.Args[0]
-	switch {
-	case e.Op == plan.Fit && arg.Op == plan.Const:
-		return phrase{p.constant(arg, e), atom}
-	case e.Op == plan.Fit && isCast(arg):
-		arg = arg.Args[0]
-	}
+func (p *printer) cast(arg phrase, to *types.Type, modifier int32) phrase {
 	if p.pretty {
-		return phrase{p.operand(arg, atom) + "::" + p.typeName(e), atom}
+		return phrase{arg.within(atom) + "::" + p.typeName(to, modifier), atom}
 	}
-	return phrase{"(" + p.expr(arg).text + ")::" + p.typeName(e), atom}
+	return phrase{"(" + arg.text + ")::" + p.typeName(to, modifier), atom}
 }
 
-func (p *printer) operator(f *builtin.Func) string {
-	if schema, _, hidden := strings.Cut(pgcatalog.FunctionName(p.env.Path, f.Name, nil, f.Extension), "."); hidden {
-		return "OPERATOR(" + schema + "." + f.Operator + ")"
+// writtenCast prints e, which is a cast of arg. One that does nothing is left out.
+func (p *printer) writtenCast(e *plan.Expr, arg *pg.Node) phrase {
+	from := p.Exprs[arg]
+	switch {
+	case from == nil && len(arg.GetAArrayExpr().GetElements()) == 0:
+		return phrase{"ARRAY[]::" + p.typeName(e.Type, e.Modifier), atom}
+	case from == nil && e.Modifier == types.NoModifier: // the elements of an array have been cast
+		return p.unconverted(arg)
+	case from == nil:
+	case arg.GetAConst() != nil && p.settled(from).Type == e.Type:
+		return phrase{p.constant(p.settled(from), e.Modifier), atom}
+	case from.Type == e.Type && from.Modifier == e.Modifier:
+		return p.unconverted(arg)
 	}
-	return f.Operator
+	return p.cast(p.unconverted(arg), e.Type, e.Modifier)
 }
 
-func (p *printer) call(e *plan.Expr) phrase {
-	switch f := e.Func; {
-	case isCast(e):
-		return p.cast(e)
-	case e.N != 0:
-		p.failed = true
-		return phrase{}
-	case f.Operator == "" || p.calls[e.Location]:
-		return phrase{pgcatalog.FunctionName(p.env.Path, f.Name, f.Defined, f.Extension) + "(" + p.join(e.Args, ", ", disjunction) + ")", atom}
-	case len(e.Args) == 1:
-		return p.compound(operation, p.operator(f)+" "+p.operand(e.Args[0], atom))
+func (p *printer) choice(e *plan.Expr, n *pg.CaseExpr) string {
+	const step = 4
+	text := p.line(0) + "CASE"
+	if p.indent += step; n.Arg != nil {
+		text += " " + p.unconverted(n.Arg).text
 	}
-	binding, left, right := operation, atom, atom
-	if level, ok := arithmetic[e.Func.Operator]; ok {
-		binding, left, right = level, level, level+1
+	for _, arm := range n.Args {
+		text += p.line(0) + "WHEN " + p.text(arm.GetCaseWhen().Expr) + " THEN " + p.text(arm.GetCaseWhen().Result)
 	}
-	return p.compound(binding, p.operand(e.Args[0], left)+" "+p.operator(e.Func)+" "+p.operand(e.Args[1], right))
+	if text += p.line(0) + "ELSE "; n.Defresult != nil {
+		text += p.text(n.Defresult)
+	} else {
+		text += "NULL::" + p.typeName(e.Type, types.NoModifier)
+	}
+	p.indent -= step
+	return text + p.line(0) + "END"
+}
+
+func (p *printer) indirection(n *pg.A_Indirection) string {
+	bound := func(node *pg.Node) string {
+		if node == nil {
+			return ""
+		}
+		return p.unconverted(node).text
+	}
+	text := p.text(n.Arg)
+	if n.Arg.GetColumnRef() == nil || n.Indirection[0].GetAIndices() == nil {
+		text = "(" + text + ")"
+	}
+	for _, step := range n.Indirection {
+		switch indices := step.GetAIndices(); {
+		case indices != nil:
+			text += "[" + when(indices.IsSlice, bound(indices.Lidx)+":") + bound(indices.Uidx) + "]"
+		case step.GetAStar() != nil:
+			text += ".*"
+		default:
+			text += "." + parser.QuoteIdentifier(step.GetString_().Sval)
+		}
+	}
+	return text
 }

@@ -1,6 +1,7 @@
 package pgcatalog
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -43,9 +44,48 @@ func attributesOf(source func(*database) []relation) func(*database) []attribute
 	}
 }
 
+// The system columns have negative numbers.
+const ctidColumn, tableOIDColumn = catalog.ColumnID(1<<16 - 1), catalog.ColumnID(1<<16 - 6)
+
+var systemColumns = []catalog.Column{
+	{ID: ctidColumn, Name: "ctid", Type: catalog.TypeOf(types.TID.Type, types.NoModifier), NotNull: true},
+	{ID: tableOIDColumn, Name: "tableoid", Type: catalog.TypeOf(types.OID.Type, types.NoModifier), NotNull: true},
+}
+
+// allAttributes adds the system columns, and those that have been dropped: pg_dump needs their numbers to leave no gap.
+func (db *database) allAttributes() (found []attribute) {
+	for _, r := range db.relations() {
+		found = append(found, r.attributes()...)
+		if r.table == nil || r.table.IsView() || r.ID < catalog.FirstUserID {
+			continue
+		}
+		found = append(found, attribute{&systemColumns[0], &r}, attribute{&systemColumns[1], &r})
+		for id := catalog.ColumnID(1); id < r.table.NextColumnID && int(r.table.NextColumnID) > len(r.table.Columns)+1; id++ {
+			if r.table.Position(id) < 0 {
+				dropped := catalog.Column{ID: id, Name: fmt.Sprintf("........pg.dropped.%d........", id), Type: catalog.TypeOf(types.Void.Type, types.NoModifier)}
+				found = append(found, attribute{&dropped, &r})
+			}
+		}
+	}
+	return found
+}
+
+// width counts a relation's columns, with those that have been dropped.
+func (r relation) width() int {
+	if r.table != nil && r.table.NextColumnID > 0 {
+		return int(r.table.NextColumnID) - 1
+	}
+	return len(r.attributes())
+}
+
+func (a attribute) collation() catalog.ID {
+	return either(a.Collation != "", idOf(collations, a.Collation), collationOf(a.DataType()))
+}
+
+func (a attribute) isDropped() bool         { return a.TypeOID == types.Void.OID }
 func (a attribute) relationOID() catalog.ID { return a.of.ID }
 func (a attribute) name() string            { return a.Name }
-func (a attribute) number() int             { return int(a.ID) }
+func (a attribute) number() int             { return int(int16(a.ID)) }
 func (a attribute) tableName() string       { return a.of.Name }
 func (a attribute) schemaName() string      { return a.of.schema.Name }
 func (a attribute) databaseName() string    { return a.of.db.name() }
@@ -64,7 +104,7 @@ type columnDefault struct {
 }
 
 // firstCountedOID starts the OIDs that are places in a list.
-const firstCountedOID catalog.ID = 1 << 30
+const firstCountedOID catalog.ID = 1 << 29
 
 func (db *database) defaults() (found []columnDefault) {
 	for _, a := range where(attributesOf((*database).userRelations), attribute.hasDefault)(db) {
@@ -103,10 +143,10 @@ func (db *database) showNodeTree(tree string, table *catalog.Table, pretty bool)
 }
 
 var (
-	_ = virtual("pg_attribute", 1249, attributesOf((*database).relations),
+	_ = virtual("pg_attribute", 1249, (*database).allAttributes,
 		id("attrelid", attribute.relationOID),
 		ident("attname", attribute.name),
-		id("atttypid", func(a attribute) uint32 { return a.TypeOID }),
+		id("atttypid", func(a attribute) uint32 { return either(a.isDropped(), 0, a.TypeOID) }),
 		small("attlen", func(a attribute) int { return int(a.DataType().Len) }),
 		small("attnum", attribute.number),
 		fixed("attcacheoff int4 -1"),
@@ -121,9 +161,11 @@ var (
 		fixed("atthasmissing bool f"),
 		char("attidentity", func(a attribute) string { return identityCodes[a.Generated] }),
 		char("attgenerated", func(a attribute) string { return either(a.Generated == catalog.Stored, "s", "") }),
-		fixed("attisdropped bool f, attislocal bool t, attinhcount int2 0, attstattarget int2 -1"),
-		id("attcollation", func(a attribute) catalog.ID { return collationOf(a.DataType()) }),
-		fixed("attacl _aclitem, attoptions _text, attfdwoptions _text, attmissingval _text"))
+		flag("attisdropped", attribute.isDropped),
+		fixed("attislocal bool t, attinhcount int2 0, attstattarget int2 -1"),
+		id("attcollation", attribute.collation),
+		raw("attacl", types.ACLItem.Array, attribute.grants),
+		fixed("attoptions _text, attfdwoptions _text, attmissingval _text"))
 
 	_ = virtual("pg_attrdef", pgAttrdef, (*database).defaults,
 		id("oid", func(d columnDefault) catalog.ID { return d.oid }),

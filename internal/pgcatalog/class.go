@@ -102,11 +102,22 @@ func (r relation) checks() []catalog.Check {
 }
 
 func (r relation) options() []string {
-	if r.index == nil {
-		return nil
+	switch {
+	case r.index != nil:
+		return r.index.Options
+	case r.table != nil && r.table.IsView():
+		return slices.Concat(either(r.table.SecurityBarrier, []string{"security_barrier=true"}, nil), either(r.table.SecurityInvoker, []string{"security_invoker=true"}, nil))
+	case r.table != nil:
+		return r.table.Options
 	}
-	return r.index.Options
+	return nil
 }
+
+func (r relation) persistence() string {
+	return either(r.schema.Temporary, "t", either(r.table != nil && r.table.Unlogged, "u", "p"))
+}
+
+func (r relation) cache() int64 { return max(r.sequence.Cache, 1) }
 
 func (r relation) query(pretty bool) string {
 	if r.table == nil || r.table.Query == "" {
@@ -123,7 +134,8 @@ var (
 		ident("relname", relation.name),
 		id("relnamespace", func(r relation) catalog.ID { return r.schema.ID }),
 		id("reltype", relation.rowType),
-		fixed("reloftype oid 0, relowner oid 10"),
+		fixed("reloftype oid 0"),
+		id("relowner", ownerID[relation]),
 		id("relam", relation.method),
 		id("relfilenode", func(r relation) catalog.ID { return either(r.kind() == "v", 0, r.ID) }),
 		fixed("reltablespace oid 0"),
@@ -132,23 +144,25 @@ var (
 		fixed("relallvisible int4 0, reltoastrelid oid 0"),
 		flag("relhasindex", relation.hasIndexes),
 		fixed("relisshared bool f"),
-		char("relpersistence", func(r relation) string { return either(r.schema.Temporary, "t", "p") }),
+		char("relpersistence", relation.persistence),
 		char("relkind", relation.kind),
-		small("relnatts", func(r relation) int { return len(r.attributes()) }),
+		small("relnatts", relation.width),
 		small("relchecks", func(r relation) int { return len(r.checks()) }),
 		flag("relhasrules", func(r relation) bool { return r.table != nil && r.table.Query != "" }),
 		flag("relhastriggers", relation.hasTriggers),
 		fixed("relhassubclass bool f, relrowsecurity bool f, relforcerowsecurity bool f"),
 		flag("relispopulated", relation.isPopulated),
 		char("relreplident", func(r relation) string { return either(r.kind() == "r" || r.kind() == "m", "d", "n") }),
-		fixed("relispartition bool f, relrewrite oid 0, relfrozenxid xid 0, relminmxid xid 0, relacl _aclitem"),
+		fixed("relispartition bool f, relrewrite oid 0, relfrozenxid xid 0, relminmxid xid 0"),
+		grants[relation]("relacl"),
 		array("reloptions", types.Text, relation.options),
 		fixed("relpartbound pg_node_tree"))
 
 	_ = virtual("pg_tables", 12033, ofKind("r"),
 		ident("schemaname", relation.schemaName),
 		ident("tablename", relation.name),
-		fixed("tableowner name postgres, tablespace name"),
+		ident("tableowner", ownerName[relation]),
+		fixed("tablespace name"),
 		flag("hasindexes", relation.hasIndexes),
 		fixed("hasrules bool f"),
 		flag("hastriggers", relation.hasTriggers),
@@ -157,13 +171,14 @@ var (
 	_ = virtual("pg_views", 12028, ofKind("v"),
 		ident("schemaname", relation.schemaName),
 		ident("viewname", relation.name),
-		fixed("viewowner name postgres"),
+		ident("viewowner", ownerName[relation]),
 		text("definition", relation.plainQuery))
 
 	_ = virtual("pg_matviews", 12038, ofKind("m"),
 		ident("schemaname", relation.schemaName),
 		ident("matviewname", relation.name),
-		fixed("matviewowner name postgres, tablespace name"),
+		ident("matviewowner", ownerName[relation]),
+		fixed("tablespace name"),
 		flag("hasindexes", relation.hasIndexes),
 		flag("ispopulated", relation.isPopulated),
 		text("definition", relation.plainQuery))
@@ -182,22 +197,22 @@ var (
 		col("seqincrement", types.Int8, func(r relation) int64 { return r.sequence.Increment }),
 		col("seqmax", types.Int8, func(r relation) int64 { return r.sequence.Max }),
 		col("seqmin", types.Int8, func(r relation) int64 { return r.sequence.Min }),
-		fixed("seqcache int8 1"),
+		col("seqcache", types.Int8, relation.cache),
 		flag("seqcycle", func(r relation) bool { return r.sequence.Cycle }))
 
 	_ = virtual("pg_sequences", 12048, ofKind("S"),
 		ident("schemaname", relation.schemaName),
 		ident("sequencename", relation.name),
-		fixed("sequenceowner name postgres"),
+		ident("sequenceowner", ownerName[relation]),
 		col("data_type", types.RegType, func(r relation) uint32 { return r.sequence.TypeOID }),
 		col("start_value", types.Int8, func(r relation) int64 { return r.sequence.Start }),
 		col("min_value", types.Int8, func(r relation) int64 { return r.sequence.Min }),
 		col("max_value", types.Int8, func(r relation) int64 { return r.sequence.Max }),
 		col("increment_by", types.Int8, func(r relation) int64 { return r.sequence.Increment }),
 		flag("cycle", func(r relation) bool { return r.sequence.Cycle }),
-		fixed("cache_size int8 1"),
+		col("cache_size", types.Int8, relation.cache),
 		raw("last_value", types.Int8.Type, func(r relation) types.Value {
 			value, called := r.db.env.Session.LastValue(r.sequence)
-			return either(called, types.NewInt(value), types.Null)
+			return either(called && r.db.Rights().May(catalog.MaySelect|catalog.MayUse, r.sequence), types.NewInt(value), types.Null)
 		}))
 )

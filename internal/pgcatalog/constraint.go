@@ -48,6 +48,18 @@ func (db *database) constraints() (found []constraint) {
 	return found
 }
 
+// standardConstraints adds each NOT NULL, which the standard counts as a check.
+func (db *database) standardConstraints() []constraint {
+	found := db.constraints()
+	for _, a := range attributesOf((*database).userRelations)(db) {
+		if a.NotNull && a.of.kind() == "r" {
+			name := fmt.Sprintf("%d_%d_%d_not_null", a.of.schema.ID, a.of.ID, a.ID)
+			found = append(found, constraint{Header: catalog.Header{Name: name}, of: *a.of, kind: "c", columns: []catalog.ColumnID{a.ID}})
+		}
+	}
+	return found
+}
+
 func (c constraint) oid() catalog.ID      { return c.ID }
 func (c constraint) name() string         { return c.Name }
 func (c constraint) tableName() string    { return c.of.Name }
@@ -74,6 +86,9 @@ var (
 )
 
 func (c constraint) condition(pretty bool) string {
+	if c.check == "" {
+		return columnList(c.of.table, c.columns) + " IS NOT NULL"
+	}
 	return c.of.db.env.Session.ShowExpr(c.check, c.of.table, nil, pretty)
 }
 
@@ -180,7 +195,7 @@ func identifying[S interface {
 }
 
 var (
-	_ = virtual("information_schema.table_constraints", 13484, (*database).constraints,
+	_ = virtual("information_schema.table_constraints", 13484, where((*database).standardConstraints, constraint.isKnown),
 		identifying[constraint]("constraint"),
 		ident("table_catalog", constraint.databaseName),
 		ident("table_schema", constraint.schemaName),
@@ -196,11 +211,11 @@ var (
 			return either(c.related(c.index).index.NullsNotDistinct, "NO", "YES")
 		}))
 
-	_ = virtual("information_schema.check_constraints", 13331, where((*database).constraints, func(c constraint) bool { return c.kind == "c" }),
+	_ = virtual("information_schema.check_constraints", 13331, where((*database).standardConstraints, func(c constraint) bool { return c.kind == "c" && isOwned(c.of) }),
 		identifying[constraint]("constraint"),
 		chars("check_clause", func(c constraint) string { return c.condition(false) }))
 
-	_ = virtual("information_schema.referential_constraints", 13412, where((*database).constraints, func(c constraint) bool { return c.kind == "f" }),
+	_ = virtual("information_schema.referential_constraints", 13412, where((*database).constraints, func(c constraint) bool { return c.kind == "f" && c.isKnown() }),
 		identifying[constraint]("constraint"),
 		ident("unique_constraint_catalog", constraint.databaseName),
 		ident("unique_constraint_schema", func(c constraint) string { return c.related(c.index).schema.Name }),
@@ -209,7 +224,7 @@ var (
 		chars("update_rule", func(c constraint) string { return cmp.Or(actionWords[c.foreign.OnUpdate], "NO ACTION") }),
 		chars("delete_rule", func(c constraint) string { return cmp.Or(actionWords[c.foreign.OnDelete], "NO ACTION") }))
 
-	_ = virtual("information_schema.key_column_usage", 13402, (*database).keyColumns,
+	_ = virtual("information_schema.key_column_usage", 13402, where((*database).keyColumns, func(k keyColumn) bool { return attribute{k.table.table.Column(k.column), &k.table}.isKnown() }),
 		identifying[keyColumn]("constraint"),
 		ident("table_catalog", keyColumn.databaseName),
 		ident("table_schema", keyColumn.schemaName),
@@ -218,7 +233,13 @@ var (
 		number("ordinal_position", func(k keyColumn) int { return k.position + 1 }),
 		number("position_in_unique_constraint", keyColumn.positionInTarget))
 
-	_ = virtual("information_schema.constraint_column_usage", 13374, (*database).usedColumns,
+	_ = virtual("information_schema.constraint_table_usage", 13379, where((*database).usedColumns, func(k keyColumn) bool { return k.kind != "c" && k.position == 0 }),
+		ident("table_catalog", keyColumn.databaseName),
+		ident("table_schema", func(k keyColumn) string { return k.table.schema.Name }),
+		ident("table_name", func(k keyColumn) string { return k.table.Name }),
+		identifying[keyColumn]("constraint"))
+
+	_ = virtual("information_schema.constraint_column_usage", 13374, where((*database).usedColumns, func(k keyColumn) bool { return isOwned(k.table) }),
 		ident("table_catalog", keyColumn.databaseName),
 		ident("table_schema", func(k keyColumn) string { return k.table.schema.Name }),
 		ident("table_name", func(k keyColumn) string { return k.table.Name }),

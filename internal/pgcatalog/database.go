@@ -13,12 +13,10 @@ const (
 	systemSchema    = "pg_catalog"
 	standardSchema  = "information_schema"
 	extensionSchema = "public"
-	superuser       = "postgres"
 )
 
 // Built-in OIDs.
 const (
-	superuserOID      catalog.ID = 10
 	systemSchemaOID   catalog.ID = 11
 	standardSchemaOID catalog.ID = 13183
 	firstViewOID      catalog.ID = 12000
@@ -36,9 +34,11 @@ const (
 	pgExtension  catalog.ID = 3079
 )
 
+var usableByAll = catalog.ACL{{Grantee: catalog.Public, Grantor: catalog.Superuser, Privileges: catalog.MayUse}}
+
 var builtinSchemas = []*catalog.Schema{
-	{Header: catalog.Header{ID: systemSchemaOID, Name: systemSchema, Comment: "system catalog schema"}},
-	{Header: catalog.Header{ID: standardSchemaOID, Name: standardSchema}},
+	{Header: catalog.Header{ID: systemSchemaOID, Name: systemSchema, Comment: "system catalog schema", ACL: usableByAll}},
+	{Header: catalog.Header{ID: standardSchemaOID, Name: standardSchema, ACL: usableByAll}},
 }
 
 // A database is the session's, with what is built in added to it.
@@ -99,34 +99,23 @@ func (db *database) searches(s *catalog.Schema) bool {
 }
 
 var (
-	_ = virtual("pg_namespace", pgNamespace, (*database).schemas,
-		id("oid", func(s *catalog.Schema) catalog.ID { return s.ID }),
-		ident("nspname", func(s *catalog.Schema) string { return s.Name }),
-		fixed("nspowner oid 10"),
-		// pg_dump restores any other privileges on public with GRANT and REVOKE.
-		array("nspacl", types.ACLItem, func(s *catalog.Schema) []string {
-			return either(s.Name == extensionSchema, []string{"postgres=UC/postgres", "=U/postgres"}, nil)
-		}))
+	_ = virtual("pg_namespace", pgNamespace, (*database).listedSchemas,
+		id("oid", listedSchema.oid),
+		ident("nspname", listedSchema.name),
+		id("nspowner", ownerID[listedSchema]),
+		grants[listedSchema]("nspacl"))
 
-	_ = virtual("pg_database", 1262, (*database).databases,
-		id("oid", func(d *catalog.Database) catalog.ID { return d.ID }),
-		ident("datname", func(d *catalog.Database) string { return d.Name }),
-		fixed(`datdba oid 10, encoding int4 6, datlocprovider char c, datistemplate bool f, datallowconn bool t, datconnlimit int4 -1,
-			datfrozenxid xid 0, datminmxid xid 0, dattablespace oid 1663, datcollate text C, datctype text C.UTF-8, daticulocale text,
-			daticurules text, datcollversion text, datacl _aclitem`))
+	_ = virtual("pg_database", pgDatabase, (*database).databases,
+		id("oid", listedDatabase.oid),
+		ident("datname", listedDatabase.name),
+		id("datdba", ownerID[listedDatabase]),
+		fixed("encoding int4 6, datlocprovider char c, datistemplate bool f, datallowconn bool t"),
+		number("datconnlimit", func(d listedDatabase) int { return connectionLimit(d.object.MaxSessions) }),
+		fixed(`datfrozenxid xid 0, datminmxid xid 0, dattablespace oid 1663, datcollate text C, datctype text C.UTF-8, daticulocale text,
+			daticurules text, datcollversion text`),
+		grants[listedDatabase]("datacl"))
 
-	_ = virtual("pg_extension", pgExtension, (*database).extensions,
-		id("oid", func(e extension) catalog.ID { return e.ID }),
-		ident("extname", func(e extension) string { return e.Name }),
-		fixed("extowner oid 10"),
-		id("extnamespace", func(e extension) catalog.ID { return e.schema.ID }),
-		fixed("extrelocatable bool f"),
-		text("extversion", func(e extension) string { return e.Version }),
-		fixed("extconfig _oid, extcondition _text"))
-
-	_ = virtual("pg_collation", 3456, func(*database) []named {
-		return []named{{defaultCollation, "default"}, {nameCollation, "C"}, {951, "POSIX"}}
-	},
+	_ = virtual("pg_collation", 3456, func(*database) []named { return collations },
 		id("oid", func(n named) catalog.ID { return n.id }),
 		ident("collname", func(n named) string { return n.name }),
 		fixed("collnamespace oid 11, collowner oid 10"),
@@ -139,10 +128,6 @@ var (
 
 func init() {
 	single("pg_tablespace", 1213, "oid oid 1663, spcname name pg_default, spcowner oid 10, spcacl _aclitem, spcoptions _text")
-	single("pg_roles", 12000, `rolname name postgres, rolsuper bool t, rolinherit bool t, rolcreaterole bool t, rolcreatedb bool t, rolcanlogin bool t,
-		rolreplication bool t, rolconnlimit int4 -1, rolpassword text ********, rolvaliduntil timestamptz, rolbypassrls bool t, rolconfig _text, oid oid 10`)
-	single("pg_user", 12014, `usename name postgres, usesysid oid 10, usecreatedb bool t, usesuper bool t, userepl bool t, usebypassrls bool t,
-		passwd text ********, valuntil timestamptz, useconfig _text`)
 }
 
 // A named is a built-in object of which little more is known.
@@ -160,6 +145,14 @@ func idOf(list []named, name string) catalog.ID {
 
 const defaultCollation, nameCollation catalog.ID = 100, 950
 
+// collations holds the names of the one collation there is, which compares bytes.
+var collations = []named{
+	{defaultCollation, "default"}, {nameCollation, "C"}, {951, "POSIX"}, {962, "ucs_basic"}, {811, "pg_c_utf8"}, {12340, "C.utf8"}, {12341, "C.UTF-8"},
+}
+
+// IsCollation reports whether a collation has that name.
+func IsCollation(name string) bool { return idOf(collations, name) != 0 }
+
 func collationOf(t *types.Type) catalog.ID {
 	switch {
 	case t.Elem != nil:
@@ -170,22 +163,18 @@ func collationOf(t *types.Type) catalog.ID {
 	return either(t == types.Name.Type, nameCollation, defaultCollation)
 }
 
-func (db *database) databases() (found []*catalog.Database) {
+type (
+	listedDatabase = listed[*catalog.Database]
+	listedSchema   = listed[*catalog.Schema]
+)
+
+func (db *database) listedSchemas() []listedSchema { return listing(db, db.schemas()) }
+
+func (db *database) databases() (found []listedDatabase) {
 	for o := range db.Objects() {
 		if d, ok := o.(*catalog.Database); ok {
-			found = append(found, d)
+			found = append(found, listedDatabase{db, d})
 		}
 	}
 	return found
-}
-
-type extension struct {
-	*catalog.Extension
-	schema *catalog.Schema
-}
-
-func (db *database) extensions() []extension {
-	return each(slices.Collect(db.Extensions(db.DatabaseID)), func(e *catalog.Extension) extension {
-		return extension{e, db.home(either(e.Name == string(catalog.PLpgSQL), "", e.Name))}
-	})
 }

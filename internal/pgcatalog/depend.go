@@ -2,6 +2,7 @@ package pgcatalog
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
@@ -172,8 +173,36 @@ var (
 		number("objsubid", func(d description) int { return int(d.column) }),
 		text("description", func(d description) string { return d.text }))
 
-	_ = virtual("pg_shdescription", 2396, where((*database).databases, func(d *catalog.Database) bool { return d.Comment != "" }),
-		id("objoid", func(d *catalog.Database) catalog.ID { return d.ID }),
-		fixed("classoid oid 1262"),
-		text("description", func(d *catalog.Database) string { return d.Comment }))
+	_ = virtual("pg_shdescription", 2396, (*database).sharedDescriptions,
+		id("objoid", func(d description) catalog.ID { return d.object }),
+		id("classoid", func(d description) catalog.ID { return d.class }),
+		text("description", func(d description) string { return d.text }))
 )
+
+var relationWords = map[string]string{"r": "table", "v": "view", "m": "materialized view", "i": "index", "S": "sequence", "c": "composite type"}
+
+// describeObject returns words such as "column a of table t", or "" if there is no such object.
+func (db *database) describeObject(a address) string {
+	if r, ok := db.relation(a.object); ok && a.class == pgClass {
+		whole := relationWords[r.kind()] + " " + r.sqlName()
+		if r.table != nil && r.table.Position(a.column) >= 0 {
+			return "column " + r.table.Column(a.column).Name + " of " + whole
+		}
+		return whole
+	}
+	if r, ok := db.routine(a.object); ok && (a.class == pgProc || a.class == pgOperator && r.declared != nil) {
+		inputs := each(r.Inputs(), func(p catalog.Param) string { return TypeName(db.Path, p.DataType(), types.NoModifier) })
+		if a.class == pgOperator {
+			return "operator " + r.declared.Operator + "(" + strings.Join(inputs, ",") + ")"
+		}
+		return "function " + db.routineName(r.ID) + "(" + strings.Join(inputs, ",") + ")"
+	}
+	if t := db.Type(uint32(a.object)); t != nil && a.class == pgType {
+		return "type " + TypeName(db.Path, t, types.NoModifier)
+	}
+	words := map[catalog.ID]string{pgNamespace: "schema", pgExtension: "extension", pgConstraint: "constraint", pgTrigger: "trigger"}
+	if o := db.Object(a.object); o != nil && words[a.class] != "" {
+		return words[a.class] + " " + o.Head().Name
+	}
+	return either(a == address{pgLanguage, idOf(languages, "plpgsql"), 0}, "language plpgsql", "")
+}

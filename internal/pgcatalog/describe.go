@@ -73,10 +73,14 @@ func init() {
 	describeRoutine("pg_get_functiondef", "The definition of a function.", routine.definition)
 	describe("pg_get_function_sqlbody", "NULL, as every body is a string.", 1, func(*builtin.Call, types.Row) string { return "" }, oid)
 
+	describe("pg_describe_object", "An object's kind and name, given its catalog, its OID and a column.", 3, func(c *builtin.Call, args types.Row) string {
+		return open(c.Env).describeObject(address{objectID(args[0]), objectID(args[1]), catalog.ColumnID(args[2].Int())})
+	}, oid, oid, types.Int4)
 	describe("obj_description", "The comment on an object of a catalog.", 1, objectComment, oid, types.Name)
-	describe("shobj_description", "The comment on a database.", 2, func(c *builtin.Call, args types.Row) string {
-		if d, ok := open(c.Env).Object(objectID(args[0])).(*catalog.Database); ok && args[1].Str() == "pg_database" {
-			return d.Comment
+	describe("shobj_description", "The comment on a database or role.", 2, func(c *builtin.Call, args types.Row) string {
+		db := open(c.Env)
+		if o := db.Object(objectID(args[0])); o != nil && o.Head().Parent == 0 && args[1].Str() == either(db.Role(o.Head().ID) != nil, "pg_authid", "pg_database") {
+			return o.Head().Comment
 		}
 		return ""
 	}, oid, types.Name)
@@ -154,6 +158,7 @@ func describeRoutine(name, doc string, show func(routine) string) {
 
 func (r routine) definition() string {
 	traits := either(r.Volatility == catalog.Immutable || r.Volatility == catalog.Stable, " "+strings.ToUpper(string(r.Volatility)), "") +
+		either(r.Hints["parallel"] == "safe" || r.Hints["parallel"] == "restricted", " PARALLEL "+strings.ToUpper(r.Hints["parallel"]), "") +
 		either(r.Strict, " STRICT", "") + either(r.SecurityDefiner, " SECURITY DEFINER", "")
 	if traits != "" {
 		traits += "\n"

@@ -3,6 +3,7 @@ package pgcatalog
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -83,6 +84,13 @@ func (r routine) kind() string {
 
 func (r routine) oid() catalog.ID { return r.ID }
 
+func (r routine) estimate(hint string, usual float64) float64 {
+	if given, err := strconv.ParseFloat(r.Hints[hint], 32); err == nil {
+		return given
+	}
+	return usual
+}
+
 // unusualParams returns the parameters if some are not plain inputs, which is when pg_proc lists them all.
 func (r routine) unusualParams() []catalog.Param {
 	return either(slices.ContainsFunc(r.Params, func(p catalog.Param) bool { return p.Mode != catalog.In }), r.Params, nil)
@@ -106,11 +114,18 @@ func (r routine) paramList(tableColumns, defaults bool) string {
 		}
 		item := modeWords[p.Mode] + either(p.Name == "", "", parser.QuoteIdentifier(p.Name)+" ") + TypeName(r.db.Path, p.DataType(), types.NoModifier)
 		if defaults && p.Default != "" {
-			item += " DEFAULT " + r.db.env.Session.ShowExpr(p.Default, nil, &catalog.Column{Name: p.Name, Type: p.Type}, false)
+			item += " DEFAULT " + r.defaultOf(p)
 		}
 		list = append(list, item)
 	}
 	return strings.Join(list, ", ")
+}
+
+func (r routine) defaultOf(p catalog.Param) string {
+	if p.Default == "" {
+		return ""
+	}
+	return r.db.env.Session.ShowExpr(p.Default, nil, &catalog.Column{Name: p.Name, Type: p.Type}, false)
 }
 
 func (r routine) resultText() string {
@@ -134,24 +149,25 @@ var (
 		fixed("lanowner oid 10"),
 		flag("lanispl", func(l named) bool { return l.name == "plpgsql" }),
 		flag("lanpltrusted", func(l named) bool { return strings.HasSuffix(l.name, "sql") }),
-		fixed("lanplcallfoid oid 0, laninline oid 0, lanvalidator oid 0, lanacl _aclitem"))
+		id("lanplcallfoid", func(l named) catalog.ID { return either(l.name == "plpgsql", l.id, 0) }),
+		fixed("laninline oid 0, lanvalidator oid 0, lanacl _aclitem"))
 
 	_ = virtual("pg_proc", pgProc, (*database).routines,
 		id("oid", routine.oid),
 		ident("proname", func(r routine) string { return r.Name }),
 		id("pronamespace", func(r routine) catalog.ID { return r.schema.ID }),
-		fixed("proowner oid 10"),
+		id("proowner", ownerID[routine]),
 		id("prolang", func(r routine) catalog.ID { return idOf(languages, string(r.Language)) }),
-		col("procost", types.Float4, func(r routine) float64 { return either(r.declared == nil, 100.0, 1) }),
-		col("prorows", types.Float4, func(r routine) float64 { return either(r.Set, 1000.0, 0) }),
+		col("procost", types.Float4, func(r routine) float64 { return r.estimate("cost", either(r.declared == nil, 100.0, 1)) }),
+		col("prorows", types.Float4, func(r routine) float64 { return r.estimate("rows", either(r.Set, 1000.0, 0)) }),
 		fixed("provariadic oid 0, prosupport regproc -"),
 		char("prokind", routine.kind),
 		flag("prosecdef", func(r routine) bool { return r.SecurityDefiner }),
-		fixed("proleakproof bool f"),
+		flag("proleakproof", func(r routine) bool { return r.Hints["leakproof"] == "true" }),
 		flag("proisstrict", func(r routine) bool { return r.Strict }),
 		flag("proretset", func(r routine) bool { return r.Set }),
 		char("provolatile", func(r routine) string { return string(cmp.Or(r.Volatility, catalog.Volatile)[:1]) }),
-		fixed("proparallel char u"),
+		char("proparallel", func(r routine) string { return cmp.Or(r.Hints["parallel"], "unsafe")[:1] }),
 		small("pronargs", func(r routine) int { return len(r.Inputs()) }),
 		small("pronargdefaults", func(r routine) int {
 			return len(slices.DeleteFunc(r.Inputs(), func(p catalog.Param) bool { return p.Default == "" }))
@@ -169,7 +185,15 @@ var (
 		array("proconfig", types.Text, func(r routine) []string {
 			return each(r.Settings, func(s [2]string) string { return s[0] + "=" + s[1] })
 		}),
-		fixed("proacl _aclitem"))
+		grants[routine]("proacl"))
+
+	_ = virtual("pg_aggregate", 2600, where((*database).routines, func(r routine) bool { return r.kind() == "a" }),
+		col("aggfnoid", types.RegProc, func(r routine) uint32 { return uint32(r.ID) }),
+		char("aggkind", func(r routine) string { return either(r.declared.OrderedSet, "o", "n") }),
+		fixed(`aggnumdirectargs int2 0, aggtransfn regproc -, aggfinalfn regproc -, aggcombinefn regproc -, aggserialfn regproc -,
+			aggdeserialfn regproc -, aggmtransfn regproc -, aggminvtransfn regproc -, aggmfinalfn regproc -, aggfinalextra bool f,
+			aggmfinalextra bool f, aggfinalmodify char r, aggmfinalmodify char r, aggsortop oid 0, aggtranstype oid 0, aggtransspace int4 0,
+			aggmtranstype oid 0, aggmtransspace int4 0, agginitval text, aggminitval text`))
 
 	// An operator has the OID of its function.
 	_ = virtual("pg_operator", pgOperator, where((*database).routines, func(r routine) bool { return r.declared != nil && r.declared.Operator != "" }),

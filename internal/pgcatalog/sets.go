@@ -24,9 +24,6 @@ func init() {
 		builtin.TableOf([]types.Field{{Name: "option_name", Type: types.Text.Type}, {Name: "option_value", Type: types.Text.Type}}, optionRows, types.ArrayOf(types.Text)))
 	builtin.DefineStable("pg_get_keywords", "The keywords, and how far each is reserved.",
 		builtin.TableOf([]types.Field{{Name: "word", Type: types.Text.Type}, {Name: "catcode", Type: types.Char.Type}}, keywordRows))
-	builtin.DefineStable("pg_partition_ancestors", "No rows, as there are no partitions.",
-		builtin.TableOf([]types.Field{{Name: "relid", Type: types.RegClass.Type}},
-			func(*builtin.Call, types.Row) (builtin.Rows, error) { return builtin.RowsOf(1, nil), nil }, types.RegClass))
 }
 
 func byteOfName(name string, i int64) types.Value {

@@ -8,7 +8,7 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// The views of information_schema, but for those in constraint.go.
+// The views of information_schema, but for those in constraint.go and members.go.
 
 func (r relation) databaseName() string { return r.db.name() }
 func (r routine) databaseName() string  { return r.db.name() }
@@ -94,6 +94,8 @@ func (db *database) standardColumns() []standardColumn {
 	})
 }
 
+func (c standardColumn) hasCollation() bool { return c.Collation != "" && c.Collation != "default" }
+
 // expression returns a column's default, or else what generates it.
 func (c standardColumn) expression(generated bool) string {
 	if !c.hasDefault() || generated != (c.Generated == catalog.Stored) {
@@ -120,19 +122,14 @@ func increment(s *catalog.Sequence) int64 { return s.Increment }
 func minimum(s *catalog.Sequence) int64   { return s.Min }
 func maximum(s *catalog.Sequence) int64   { return s.Max }
 
-type standardSchemaRow struct{ database, name string }
-
 var (
-	_ = virtual("information_schema.schemata", 13455,
-		func(db *database) []standardSchemaRow {
-			return each(db.schemas(), func(s *catalog.Schema) standardSchemaRow { return standardSchemaRow{db.name(), s.Name} })
-		},
-		ident("catalog_name", func(s standardSchemaRow) string { return s.database }),
-		ident("schema_name", func(s standardSchemaRow) string { return s.name }),
-		fixed(`schema_owner name postgres, default_character_set_catalog name, default_character_set_schema name,
-			default_character_set_name name, sql_path varchar`))
+	_ = virtual("information_schema.schemata", 13455, where((*database).listedSchemas, isKnown),
+		ident("catalog_name", func(s listedSchema) string { return s.db.name() }),
+		ident("schema_name", listedSchema.name),
+		ident("schema_owner", ownerName[listedSchema]),
+		fixed("default_character_set_catalog name, default_character_set_schema name, default_character_set_name name, sql_path varchar"))
 
-	_ = virtual("information_schema.tables", 13498, ofKind("r", "v"),
+	_ = virtual("information_schema.tables", 13498, where(ofKind("r", "v"), isKnown),
 		identifying[relation]("table"),
 		chars("table_type", func(r relation) string {
 			return either(r.schema.Temporary, "LOCAL TEMPORARY", either(r.table.IsView(), "VIEW", "BASE TABLE"))
@@ -142,15 +139,15 @@ var (
 		yesNo("is_insertable_into", relation.isWritable),
 		fixed("is_typed varchar NO, commit_action varchar"))
 
-	_ = virtual("information_schema.views", 13556, ofKind("v"),
+	_ = virtual("information_schema.views", 13556, where(ofKind("v"), isKnown),
 		identifying[relation]("table"),
-		chars("view_definition", relation.plainQuery),
+		chars("view_definition", ifOwned(relation.plainQuery)),
 		fixed("check_option varchar NONE"),
 		yesNo("is_updatable", relation.isWritable),
 		yesNo("is_insertable_into", relation.isWritable),
 		fixed("is_trigger_updatable varchar NO, is_trigger_deletable varchar NO, is_trigger_insertable_into varchar NO"))
 
-	_ = virtual("information_schema.columns", 13369, (*database).standardColumns,
+	_ = virtual("information_schema.columns", 13369, where((*database).standardColumns, standardColumn.isKnown),
 		ident("table_catalog", standardColumn.databaseName),
 		ident("table_schema", standardColumn.schemaName),
 		ident("table_name", standardColumn.tableName),
@@ -163,12 +160,17 @@ var (
 		number("character_octet_length", func(c standardColumn) int { return measure(c.Type).octets }),
 		numericColumns(func(c standardColumn) catalog.Type { return c.Type }),
 		number("datetime_precision", func(c standardColumn) int { return measure(c.Type).decimals }),
-		fixed(`interval_type varchar, interval_precision int4, character_set_catalog name, character_set_schema name, character_set_name name,
-			collation_catalog name, collation_schema name, collation_name name, domain_catalog name, domain_schema name, domain_name name`),
-		ident("udt_catalog", standardColumn.databaseName),
-		ident("udt_schema", func(c standardColumn) string { return c.of.db.schemaOfType(c.DataType()).Name }),
-		ident("udt_name", func(c standardColumn) string { return c.DataType().Name }),
-		fixed("scope_catalog name, scope_schema name, scope_name name, maximum_cardinality int4"),
+		chars("interval_type", func(c standardColumn) string {
+			fields, found := strings.CutPrefix(c.DataType().NameWith(c.Modifier), "interval ")
+			return either(found && c.TypeOID == types.Interval.OID, strings.ToUpper(fields), "")
+		}),
+		fixed("interval_precision int4, character_set_catalog name, character_set_schema name, character_set_name name"),
+		ident("collation_catalog", func(c standardColumn) string { return either(c.hasCollation(), c.databaseName(), "") }),
+		ident("collation_schema", func(c standardColumn) string { return either(c.hasCollation(), systemSchema, "") }),
+		ident("collation_name", func(c standardColumn) string { return either(c.hasCollation(), c.Collation, "") }),
+		fixed("domain_catalog name, domain_schema name, domain_name name"),
+		udtColumns(func(c standardColumn) (*database, *types.Type) { return c.of.db, c.DataType() }),
+		fixed(noScope),
 		ident("dtd_identifier", func(c standardColumn) string { return strconv.Itoa(c.number()) }),
 		fixed("is_self_referencing varchar NO"),
 		yesNo("is_identity", func(c standardColumn) bool { return c.identity != nil }),
@@ -184,7 +186,7 @@ var (
 		chars("generation_expression", func(c standardColumn) string { return c.expression(true) }),
 		yesNo("is_updatable", func(c standardColumn) bool { return c.of.isWritable() }))
 
-	_ = virtual("information_schema.sequences", 13459, where(ofKind("S"), func(r relation) bool { return !r.servesIdentity() }),
+	_ = virtual("information_schema.sequences", 13459, where(ofKind("S"), func(r relation) bool { return !r.servesIdentity() && isKnown(r) }),
 		identifying[relation]("sequence"),
 		chars("data_type", func(r relation) string { return types.ByOID(r.sequence.TypeOID).SQLName }),
 		numericColumns(func(r relation) catalog.Type { return catalog.Type{TypeOID: r.sequence.TypeOID} }),
@@ -195,10 +197,10 @@ var (
 		yesNo("cycle_option", func(r relation) bool { return r.sequence.Cycle }))
 
 	// Of the standard's 82 columns, these are the ones that PostgreSQL gives values.
-	_ = virtual("information_schema.routines", 13450, (*database).routines,
+	_ = virtual("information_schema.routines", 13450, where((*database).routines, isKnown),
 		ident("specific_catalog", routine.databaseName),
 		ident("specific_schema", routine.schemaName),
-		ident("specific_name", func(r routine) string { return r.Name + "_" + strconv.Itoa(int(r.ID)) }),
+		ident("specific_name", routine.specificName),
 		identifying[routine]("routine"),
 		chars("routine_type", func(r routine) string { return either(r.kind() == "f", "FUNCTION", "") }),
 		chars("data_type", func(r routine) string { return standardName(r.Result.DataType()) }),
@@ -207,7 +209,7 @@ var (
 		ident("type_udt_name", func(r routine) string { return r.Result.DataType().Name }),
 		fixed("dtd_identifier name 0"),
 		chars("routine_body", func(r routine) string { return either(r.Language == catalog.SQL, "SQL", "EXTERNAL") }),
-		chars("routine_definition", func(r routine) string { return r.Body }),
+		chars("routine_definition", ifOwned(func(r routine) string { return r.Body })),
 		fixed("external_name varchar"),
 		chars("external_language", func(r routine) string { return strings.ToUpper(string(r.Language)) }),
 		fixed("parameter_style varchar GENERAL"),

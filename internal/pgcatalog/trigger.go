@@ -38,7 +38,14 @@ func (db *database) triggerDefinition(t *catalog.Trigger, pretty bool) string {
 	}
 	return fmt.Sprintf("CREATE TRIGGER %s %s %s ON %s FOR EACH %s %sEXECUTE FUNCTION %s(%s)", parser.QuoteIdentifier(t.Name),
 		either(t.Before, "BEFORE", "AFTER"), strings.Join(fires, " OR "), either(pretty, table.sqlName(), fullName(table.schema, table.Name)),
-		either(t.EachRow, "ROW", "STATEMENT"), either(t.When == "", "", "WHEN ("+t.When+") "), db.routineName(t.Function), strings.Join(each(t.Args, Literal), ", "))
+		either(t.EachRow, "ROW", "STATEMENT"), either(t.When == "", "", "WHEN ("+db.triggerCondition(t, pretty)+") "), db.routineName(t.Function), strings.Join(each(t.Args, Literal), ", "))
+}
+
+func (db *database) triggerCondition(t *catalog.Trigger, pretty bool) string {
+	if t.When == "" {
+		return ""
+	}
+	return db.env.Session.ShowCondition(t, pretty)
 }
 
 var _ = virtual("pg_trigger", pgTrigger, (*database).triggers,

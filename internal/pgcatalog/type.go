@@ -14,16 +14,17 @@ import (
 type dataType struct {
 	*types.Type
 	schema *catalog.Schema
+	db     *database
 }
 
 func (db *database) dataTypes() (found []dataType) {
 	for t := range types.All() {
-		found = append(found, dataType{t, db.home(t.Extension)})
+		found = append(found, dataType{t, db.home(t.Extension), db})
 	}
 	for schema := range db.Schemas(db.DatabaseID) {
 		add := func(o catalog.Object) {
 			if t := db.Type(uint32(o.Head().ID)); t != nil {
-				found = append(found, dataType{t, schema}, dataType{t.Array, schema})
+				found = append(found, dataType{t, schema, db}, dataType{t.Array, schema, db})
 			}
 		}
 		for enum := range db.Enums(schema.ID) {
@@ -78,7 +79,7 @@ func ioName(t *types.Type, verb string) string {
 	case t.Category == types.CompositeCategory:
 		return "record_" + verb
 	case t.Extension != "" || slices.Contains([]types.Category{types.DateTimeCategory, types.TimespanCategory, types.PseudoCategory, types.BitStringCategory}, t.Category),
-		slices.Contains([]string{"numeric", "json", "jsonb", "jsonpath", "uuid"}, t.Name):
+		slices.Contains([]string{"numeric", "json", "jsonb", "jsonpath", "uuid", "inet", "cidr"}, t.Name):
 		return t.Name + "_" + verb
 	}
 	return t.Name + verb
@@ -134,7 +135,7 @@ var (
 		id("oid", func(t dataType) uint32 { return t.OID }),
 		ident("typname", func(t dataType) string { return t.Name }),
 		id("typnamespace", func(t dataType) catalog.ID { return t.schema.ID }),
-		fixed("typowner oid 10"),
+		id("typowner", ownerID[dataType]),
 		small("typlen", func(t dataType) int { return int(t.Len) }),
 		flag("typbyval", func(t dataType) bool { return isByValue(t.Type) }),
 		char("typtype", dataType.kind),
@@ -155,7 +156,8 @@ var (
 		char("typstorage", func(t dataType) string { return storage(t.Type) }),
 		fixed("typnotnull bool f, typbasetype oid 0, typtypmod int4 -1, typndims int4 0"),
 		id("typcollation", func(t dataType) catalog.ID { return collationOf(t.Type) }),
-		fixed("typdefaultbin pg_node_tree, typdefault text, typacl _aclitem"))
+		fixed("typdefaultbin pg_node_tree, typdefault text"),
+		grants[dataType]("typacl"))
 
 	_ = virtual("pg_enum", 3501, (*database).enumLabels,
 		id("oid", func(l enumLabel) catalog.ID { return l.oid }),

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
@@ -78,13 +79,17 @@ func (s *Session) declare(n *pg.DeclareCursorStmt, outer *Portal) error {
 		prepared.cached = nil // it was bound without that
 	}
 	p := &Portal{prepared: prepared, params: outer.params, Results: prepared.Results, hold: n.Options&cursorHold != 0}
-	if n.Options&cursorBinary != 0 {
+	p.declared = builtin.Cursor{
+		Name: n.Portalname, Text: outer.prepared.source, Created: s.statementStart,
+		Holds: p.hold, Binary: n.Options&cursorBinary != 0, Scrolls: n.Options&cursorScroll != 0,
+	}
+	if p.declared.Binary {
 		p.Formats = []int16{1}
 	}
 	if err := s.addPortal(n.Portalname, p); err != nil {
 		return err
 	}
-	_, err = s.cursorOf(p, n.Options&cursorScroll != 0)
+	_, err = s.cursorOf(p, p.declared.Scrolls)
 	return err
 }
 

@@ -60,6 +60,10 @@ func (s *services) ShowQuery(view *catalog.Table, pretty bool) string {
 	return deparse.Query((*Session)(s).storedEnv(), view, pretty)
 }
 
+func (s *services) ShowCondition(trigger *catalog.Trigger, pretty bool) string {
+	return deparse.Condition((*Session)(s).binderEnv(nil), trigger, pretty)
+}
+
 func (s *services) IsUpdatable(view *catalog.Table) bool {
 	target := &pg.RangeVar{Schemaname: s.Path().SchemaOf(view).Name, Relname: view.Name, Inh: true}
 	_, err := binder.Bind((*Session)(s).storedEnv(), &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
@@ -81,6 +85,15 @@ func (s *services) PreparedStatements() (list []builtin.Prepared) {
 		statements, _ := parser.Parse(p.source) // it has been parsed before
 		described.FromSQL = slices.ContainsFunc(statements, func(s parser.Statement) bool { return s.Node.GetPrepareStmt().GetName() == name })
 		list = append(list, described)
+	}
+	return list
+}
+
+func (s *services) Cursors() (list []builtin.Cursor) {
+	for _, name := range slices.Sorted(maps.Keys(s.portals)) {
+		if cursor := s.portals[name].declared; cursor.Name != "" {
+			list = append(list, cursor)
+		}
 	}
 	return list
 }

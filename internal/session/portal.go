@@ -6,6 +6,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -28,9 +29,10 @@ type Portal struct {
 	showCount bool
 	countSent bool
 
-	cursor *cursor // set once it is used as one
-	hold   bool    // it is a cursor WITH HOLD
-	held   bool    // and its transaction has committed
+	cursor   *cursor        // set once it is used as one
+	declared builtin.Cursor // set if DECLARE made it
+	hold     bool           // it is a cursor WITH HOLD
+	held     bool           // and its transaction has committed
 }
 
 // IsBinary reports whether a column is sent in its binary format.
@@ -117,7 +119,7 @@ func (s *Session) decodeParams(b Binding, paramTypes []*types.Type) (_ types.Row
 		if paramTypes[i].OID >= uint32(catalog.FirstUserID) {
 			paramTypes[i] = s.path().Current(paramTypes[i])
 		}
-		data, err = s.fromClient(data, paramTypes[i], isBinary(b.ParamFormats, i))
+		data, err = s.Charset().DecodeField(paramTypes[i], data, isBinary(b.ParamFormats, i))
 		switch {
 		case data == nil || err != nil:
 		case isBinary(b.ParamFormats, i):
@@ -139,14 +141,6 @@ func (s *Session) decodeParams(b Binding, paramTypes []*types.Type) (_ types.Row
 
 // Charset returns the encoding of the client's text.
 func (s *Session) Charset() *types.Charset { return s.settings.current.Charset }
-
-func (s *Session) fromClient(data []byte, t *types.Type, inBinary bool) ([]byte, error) {
-	if converts, err := s.Charset().Converts(t, inBinary); !converts || len(data) == 0 {
-		return data, err
-	}
-	text, err := s.Charset().Decode(string(data))
-	return []byte(text), err
-}
 
 func (s *Session) addPortal(name string, p *Portal) error {
 	if s.portals[name] != nil {

@@ -144,6 +144,8 @@ func (s *Session) setStatement(n *pg.VariableSetStmt) (tag string, err error) {
 	switch n.Name {
 	case "TRANSACTION":
 		return "SET", s.setModes(n.Args, "")
+	case "TRANSACTION SNAPSHOT":
+		return "SET", s.importSnapshot(n.Args[0].GetAConst().GetSval().GetSval())
 	case "SESSION CHARACTERISTICS":
 		return "SET", s.setModes(n.Args, "default_")
 	}

@@ -1,7 +1,9 @@
 package session
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -66,6 +68,23 @@ func (t *transaction) setIsolation(level string) {
 func (s *Session) view() *engine.View {
 	s.txn.hasRead = true
 	return s.txn.View()
+}
+
+func (s *services) ExportSnapshot() string { return fmt.Sprintf("%016X", s.txn.ExportSnapshot()) }
+
+func (s *Session) importSnapshot(name string) error {
+	switch number, err := strconv.ParseUint(name, 16, 64); {
+	case s.txn.hasRead:
+		return pgerr.New(pgerr.ActiveSQLTransaction, "SET TRANSACTION SNAPSHOT must be called before any query")
+	case s.txn.isolation != settings.RepeatableRead:
+		return pgerr.New(pgerr.FeatureNotSupported, "a snapshot-importing transaction must have isolation level SERIALIZABLE or REPEATABLE READ")
+	case err != nil:
+		return pgerr.New(pgerr.InvalidParameterValue, "invalid snapshot identifier: \"%s\"", name)
+	case !s.txn.ImportSnapshot(number):
+		return pgerr.New(pgerr.UndefinedObject, "snapshot \"%s\" does not exist", name)
+	}
+	s.txn.hasRead = true
+	return nil
 }
 
 func (s *Session) commit() error {

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,13 +16,55 @@ import (
 // Each kind of setting is a function that makes a Definition's apply. Its store may be nil.
 type applier = func(v *Values, value string) (string, error)
 
+// A Domain is the values that a setting takes, and the error with which it refuses any other.
+type Domain struct {
+	Kind        string // as in pg_settings.vartype
+	Choices     []string
+	Least, Most int
+	units       []unit
+}
+
+func (d Domain) Error() string {
+	switch d.Kind {
+	case "bool":
+		return "It takes a Boolean value."
+	case "enum":
+		return "Available values: " + strings.Join(d.Choices, ", ") + "."
+	}
+	return fmt.Sprintf("It takes a number from %d to %d.", d.Least, d.Most)
+}
+
+// Domain returns the values that d takes, which it learns by offering one that none does.
+func (d *Definition) Domain() Domain {
+	domain := Domain{Kind: "string"}
+	if d.apply != nil {
+		_, err := d.apply(&Values{}, "?")
+		errors.As(err, &domain)
+	}
+	return domain
+}
+
+// Plain returns a value such as 2s as a number of the setting's own unit, and that unit. Any other is returned as it is.
+func (d Domain) Plain(value string) (number, suffix string) {
+	number = value
+	for _, u := range d.units {
+		if n, err := strconv.Atoi(strings.TrimSuffix(value, u.suffix)); err == nil && strings.HasSuffix(value, u.suffix) {
+			number = strconv.Itoa(n * int(u.factor))
+		}
+		if u.factor == 1 {
+			suffix = u.suffix
+		}
+	}
+	return number, suffix
+}
+
 func anyText(_ *Values, value string) (string, error) { return value, nil }
 
 func boolean(store func(*Values, bool)) applier {
 	return func(v *Values, value string) (string, error) {
 		parsed, err := types.Bool.Parse(nil, value)
 		if err != nil {
-			return "", invalid("It takes a Boolean value.")
+			return "", Domain{Kind: "bool"}
 		}
 		if store != nil {
 			store(v, parsed.Bool())
@@ -46,7 +89,7 @@ func oneOf(store func(*Values, int), choices ...string) applier {
 			i = slices.Index(choices, word)
 		}
 		if i < 0 {
-			return "", invalid("Available values: " + strings.Join(choices, ", ") + ".")
+			return "", Domain{Kind: "enum", Choices: choices}
 		}
 		if store != nil {
 			store(v, i)
@@ -86,7 +129,7 @@ func integer(store func(*Values, int), least, most int, units ...unit) applier {
 		}
 		parsed, err := strconv.ParseFloat(number, 64)
 		if parsed = math.RoundToEven(parsed * factor); err != nil || !(float64(least) <= parsed && parsed <= float64(most)) {
-			return "", invalid(fmt.Sprintf("It takes a number from %d to %d.", least, most))
+			return "", Domain{Kind: "integer", Least: least, Most: most, units: units}
 		}
 		n := int(parsed)
 		if store != nil {

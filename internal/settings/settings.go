@@ -137,8 +137,9 @@ type invalid string
 func (reason invalid) Error() string { return string(reason) }
 
 func explain(err error, name, value string) error {
-	if reason, ok := err.(invalid); ok { //nolint:errorlint // it is never wrapped
-		return pgerr.New(pgerr.InvalidParameterValue, "invalid value for parameter \"%s\": \"%s\"", name, value).WithHint("%s", reason)
+	switch err.(type) { //nolint:errorlint // they are never wrapped
+	case invalid, Domain:
+		return pgerr.New(pgerr.InvalidParameterValue, "invalid value for parameter \"%s\": \"%s\"", name, value).WithHint("%v", err)
 	}
 	return err
 }

@@ -1,6 +1,8 @@
 package types
 
 import (
+	"encoding/binary"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -67,19 +69,56 @@ func (c *Charset) Encode(text string) (_ string, err error) {
 	return string(out), err
 }
 
-// Converts reports whether a field of a type must be converted. It fails where text lies within other binary data.
-func (c *Charset) Converts(t *Type, inBinary bool) (bool, error) {
-	switch {
-	case c == nil:
-		return false, nil
-	case !inBinary || t.Category == StringCategory || t.Category == EnumCategory || t == JSON.Type || t == JSONB.Type || t == JSONPath.Type:
-		return true, nil
-	case t.Elem != nil:
-		if converts, err := c.Converts(t.Elem, true); !converts {
-			return false, err
-		}
-	case t.Anonymous() != Record.Type:
-		return false, nil
+// EncodeField returns a value of a type, in its text or binary format, as the client writes it.
+func (c *Charset) EncodeField(t *Type, data []byte, inBinary bool) ([]byte, error) {
+	if !inBinary {
+		t = Text.Type
 	}
-	return false, pgerr.Unsupported("the binary format of %s in the client encoding %s", t, c.Name)
+	return transcode(t, data, c.Encode)
+}
+
+// DecodeField is the reverse of EncodeField.
+func (c *Charset) DecodeField(t *Type, data []byte, inBinary bool) ([]byte, error) {
+	if c == nil || len(data) == 0 {
+		return data, nil
+	}
+	if !inBinary {
+		t = Text.Type
+	}
+	return transcode(t, data, c.Decode)
+}
+
+// transcode converts the text within a binary value. The type may be nil, for one that is not known.
+func transcode(t *Type, data []byte, convert func(string) (string, error)) ([]byte, error) {
+	switch {
+	case t == nil || t.Category == StringCategory || t.Category == EnumCategory || t == JSON.Type || t == JSONB.Type || t == JSONPath.Type:
+		text, err := convert(string(data))
+		return []byte(text), err
+	case t.Elem == nil && !t.IsRecord():
+		return data, nil
+	}
+	r := memberReader{typeName: t.Name, rest: data}
+	if count := r.int32(); t.Elem != nil {
+		r.take(8 + 8*count)
+	}
+	out := slices.Clone(data[:len(data)-len(r.rest)])
+	for len(r.rest) > 0 && r.err == nil {
+		member := t.Elem
+		if member == nil {
+			oid := uint32(r.int32())
+			member, out = fieldType(t, oid), binary.BigEndian.AppendUint32(out, oid)
+		}
+		out = appendMember(out, r.member(func(b []byte) (Value, error) {
+			b, err := transcode(member, b, convert)
+			return NewString(string(b)), err
+		}), appendString)
+	}
+	return out, r.err
+}
+
+func fieldType(record *Type, oid uint32) *Type {
+	if i := slices.IndexFunc(record.Fields, func(f Field) bool { return f.Type.OID == oid }); i >= 0 {
+		return record.Fields[i].Type
+	}
+	return ByOID(oid)
 }

@@ -26,6 +26,7 @@ var literals = map[*Type]*rapid.Generator[string]{
 	Bytea.Type:       rapid.StringMatching(`\\x(00|01|ff){0,3}`),
 	Varbit.Type:      rapid.StringMatching(`[01]{0,18}`),
 	UUID.Type:        rapid.StringMatching(`[0f]{32}`),
+	Inet.Type:        rapid.StringMatching(`(10\.[01]\.0\.[0-2]|::[0-2]|ff::)(/[12]?[0-9])?`),
 	Date.Type:        rapid.StringMatching(datePattern + `( BC)?|-?infinity`),
 	Time.Type:        rapid.StringMatching(timePattern + `|24:00`),
 	TimeTZ.Type:      rapid.StringMatching(timePattern + offsetPattern),

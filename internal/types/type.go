@@ -60,6 +60,7 @@ const (
 	CompositeCategory Category = 'C'
 	DateTimeCategory  Category = 'D'
 	EnumCategory      Category = 'E'
+	NetworkCategory   Category = 'I'
 	NumericCategory   Category = 'N'
 	PseudoCategory    Category = 'P'
 	StringCategory    Category = 'S'

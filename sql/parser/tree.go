@@ -48,6 +48,9 @@ func sameTree(a, b string) bool {
 func operandsOf(expr proto.Message) []*pg_query.Node {
 	switch n := expr.(type) {
 	case *pg_query.A_Expr:
+		if n.Kind == pg_query.A_Expr_Kind_AEXPR_SIMILAR { // the grammar has put the pattern in a call, which is not printed
+			return append([]*pg_query.Node{n.Lexpr}, n.Rexpr.GetFuncCall().GetArgs()...)
+		}
 		return append([]*pg_query.Node{n.Lexpr, n.Rexpr}, n.Rexpr.GetList().GetItems()...)
 	case *pg_query.BoolExpr:
 		return n.Args

@@ -25,6 +25,8 @@ type Checker struct {
 	Default func(expr string) *plan.Expr
 	// Settled, if set, is told of each literal that takes a type.
 	Settled func(literal *plan.Expr)
+	// Conversions, if set, gets what each expression is converted to.
+	Conversions map[*plan.Expr]*plan.Expr
 }
 
 // IsUnknown reports whether e is a literal or parameter that has no type yet.
@@ -52,6 +54,7 @@ func CanCoerce(from, to *types.Type, context builtin.CastContext) bool {
 // Coerce converts e to a type and makes it fit a modifier. The caller has checked CanCoerce.
 func (c *Checker) Coerce(e *plan.Expr, to *types.Type, modifier int32, context builtin.CastContext) (*plan.Expr, error) {
 	var err error
+	given := e
 	switch {
 	case IsUnknown(e) && to != types.Unknown.Type:
 		e, err = c.settle(e, to, modifier)
@@ -62,6 +65,9 @@ func (c *Checker) Coerce(e *plan.Expr, to *types.Type, modifier int32, context b
 	}
 	if err != nil {
 		return nil, err
+	}
+	if c.Conversions != nil && e != given {
+		c.Conversions[given] = e
 	}
 	return fit(e, modifier, context == builtin.Explicit), nil
 }

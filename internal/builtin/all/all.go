@@ -9,6 +9,7 @@ import (
 	_ "github.com/cgsql/cgsql/internal/builtin/formatting"
 	_ "github.com/cgsql/cgsql/internal/builtin/inspect"
 	_ "github.com/cgsql/cgsql/internal/builtin/json"
+	_ "github.com/cgsql/cgsql/internal/builtin/network"
 	_ "github.com/cgsql/cgsql/internal/builtin/number"
 	_ "github.com/cgsql/cgsql/internal/builtin/postgis"
 	_ "github.com/cgsql/cgsql/internal/builtin/system"

@@ -35,9 +35,9 @@ func init() {
 	declare(types.AnyEnum.Type, types.AnyEnum.Type)
 }
 
-// hasOwnOperators leaves out the types that PostgreSQL compares as text, as oid or as anyarray.
+// hasOwnOperators leaves out the types that PostgreSQL compares as text, as inet, as oid or as anyarray.
 func hasOwnOperators(t *types.Type) bool {
-	return t.Compare != nil && t.Elem == nil && t.Name != "varchar" && !strings.HasPrefix(t.Name, "reg") && t != types.Unknown.Type && t != types.Void.Type
+	return t.Compare != nil && t.Elem == nil && t.Name != "varchar" && t != types.CIDR.Type && !strings.HasPrefix(t.Name, "reg") && t != types.Unknown.Type && t != types.Void.Type
 }
 
 func declare(a, b *types.Type) {

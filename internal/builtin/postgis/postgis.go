@@ -84,7 +84,11 @@ func init() {
 	cast(builtin.Explicit, builtin.Try1(geometry, types.JSONB, func(g geom.EWKB) (jsonb.Value, error) { return jsonb.Parse(string(toJSON(g))) }))
 
 	define("postgis_version", "The version of PostGIS that cgsql follows.", constant("3.5 USE_GEOS=1 USE_PROJ=1 USE_STATS=1"))
-	define("postgis_lib_version", "The version of PostGIS that cgsql follows.", constant("3.5.0"))
+	define("postgis_lib_version", "The version of PostGIS that cgsql follows.", constant("3.5.2"))
+	define("postgis_scripts_installed", "The version of PostGIS that cgsql follows.", constant("3.5.2"))
+	define("postgis_full_version", "The version of PostGIS that cgsql follows.", constant(`POSTGIS="3.5.2" [EXTENSION] PGSQL="160"`))
+	define("postgis_geos_version", "The version of GEOS whose answers cgsql follows.", constant("3.13.1"))
+	define("postgis_proj_version", "The version of PROJ whose answers cgsql follows.", constant("9.6.0"))
 }
 
 func constant(s string) builtin.Impl {

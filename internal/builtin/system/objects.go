@@ -32,7 +32,7 @@ func parseResult(c *builtin.Call, text string) (types.Value, error) {
 
 func findObject(c *builtin.Call, name string) (types.Value, error) {
 	v, err := parseResult(c, name)
-	for _, missing := range []pgerr.Code{pgerr.UndefinedTable, pgerr.UndefinedObject, pgerr.UndefinedFunction, pgerr.InvalidSchemaName, pgerr.InvalidName} {
+	for _, missing := range []pgerr.Code{pgerr.UndefinedTable, pgerr.UndefinedObject, pgerr.UndefinedFunction, pgerr.InvalidSchemaName, pgerr.InvalidName, pgerr.FeatureNotSupported} {
 		if pgerr.Is(err, missing) {
 			return types.Null, nil
 		}

@@ -138,3 +138,12 @@ var _ = volatile("pg_notify", "Sends a notification when the transaction commits
 
 var _ = stable("pg_trigger_depth", "How many triggers are running within each other.",
 	builtin.Strict0(types.Int4, func(c *builtin.Call) (int64, error) { return int64(c.Session.TriggerDepth()), nil }))
+
+var (
+	_ = volatile("pg_export_snapshot", "A name for the transaction's snapshot, for SET TRANSACTION SNAPSHOT.",
+		builtin.Strict0(types.Text, func(c *builtin.Call) (string, error) { return c.Session.ExportSnapshot(), nil }))
+	_ = stable("getdatabaseencoding", "The character set of stored text.",
+		builtin.Strict0(types.Name, func(c *builtin.Call) (string, error) { return setting(c, "server_encoding") }))
+	_ = stable("pg_client_encoding", "The client's character set.",
+		builtin.Strict0(types.Name, func(c *builtin.Call) (string, error) { return setting(c, "client_encoding") }))
+)

@@ -1,6 +1,7 @@
 package datetime
 
 import (
+	_ "embed"
 	"regexp"
 	"strings"
 	"sync"
@@ -26,6 +27,21 @@ var (
 	posixZone   = regexp.MustCompile(`^(?:([A-Za-z]+)|<([^>]*)>)?([+-]?)(\d{1,2}(?::\d\d){0,2})$`)
 	zoneWord    = regexp.MustCompile(`[a-z]+`)
 )
+
+// zoneNames lists the zones of the IANA database, which package time can load but not list.
+//
+//go:embed zones.txt
+var zoneNames string
+
+// Zones returns the zones that have IANA names.
+var Zones = sync.OnceValue(func() (zones []*time.Location) {
+	for name := range strings.FieldsSeq(zoneNames) {
+		if zone, err := time.LoadLocation(name); err == nil {
+			zones = append(zones, zone)
+		}
+	}
+	return zones
+})
 
 // LoadZone finds a zone by its abbreviation, by its IANA name in any case, or
 // by a POSIX offset such as UTC+3, which counts westwards.
