@@ -3,8 +3,8 @@ package pgwire
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"errors"
-	"log/slog"
 	"net"
 	"os"
 	"runtime/debug"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgproto3"
 
+	"github.com/cgsql/cgsql/internal/memory"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/session"
 )
@@ -22,56 +23,86 @@ type conn struct {
 	// busy is held except while waiting for a message, which is when a notification may be sent.
 	busy sync.Mutex
 
-	socket  net.Conn
+	server  *server
+	wire    wire
+	secure  *tls.Conn // set once the client has asked for TLS
 	in      frameReader
 	out     frameWriter
 	session *session.Session
-	hangUp  func() // ends the connection, as a shutdown does
+	// end ends the connection and what it is running, for a reason or as a shutdown does. Any goroutine may call it.
+	end context.CancelCauseFunc
 
 	// skipping is set from an error in the extended protocol until the next Sync.
 	skipping bool
 	// fatal is set when the stream has broken in the middle of a statement.
-	fatal       error
-	idleTimeout bool // a deadline is set on the next read
+	fatal error
 
 	bind    pgproto3.Bind
 	execute pgproto3.Execute
 }
 
-func serveConn(ctx context.Context, socket net.Conn, host *session.Host, logger *slog.Logger) {
-	c := &conn{socket: socket, in: frameReader{bufio.NewReaderSize(socket, bufferSize)}, out: frameWriter{socket: socket}}
-	defer func() {
-		if r := recover(); r != nil {
-			logger.Error("a connection panicked", "panic", r, "stack", string(debug.Stack()))
-		}
-		_ = socket.Close() // the client has nothing more to hear
-	}()
-	ctx, c.hangUp = context.WithCancel(ctx)
-	defer c.hangUp()
+func newConn(ctx context.Context, s *server, socket net.Conn) *conn {
+	c := &conn{server: s, wire: wire{Conn: socket}}
+	c.wire.ctx, c.end = context.WithCancelCause(ctx)
+	c.in = frameReader{Reader: bufio.NewReaderSize(&c.wire, bufferSize), large: memory.Lease{Pool: s.Host.Limits().Memory}}
+	c.out.socket = &c.wire
+	return c
+}
+
+// run serves a connection from its first byte to its last.
+func (c *conn) run() {
+	ctx := c.wire.ctx
+	defer c.close()
 	defer context.AfterFunc(ctx, c.hurry)()
 	c.busy.Lock()
 	defer c.busy.Unlock()
-	err := c.startUp(ctx, host)
-	if c.session != nil {
-		defer c.session.Close()
-		err = c.serve(ctx)
-	}
+	err := c.converse(ctx)
 	switch {
 	case ctx.Err() != nil:
-		err = pgerr.New(pgerr.AdminShutdown, "terminating connection due to administrator command")
-	case c.idleTimeout && errors.Is(err, os.ErrDeadlineExceeded):
-		err = pgerr.New(pgerr.IdleInTransactionTimeout, "terminating connection due to idle-in-transaction timeout")
+		if err = context.Cause(ctx); errors.Is(err, context.Canceled) {
+			err = pgerr.New(pgerr.AdminShutdown, "terminating connection due to administrator command")
+		}
+	case !errors.Is(err, os.ErrDeadlineExceeded):
+	case c.session == nil:
+		err = pgerr.New(pgerr.QueryCanceled, "canceling authentication due to timeout")
+	default:
+		err = errIdleTransaction()
 	}
+	c.hurry()
 	if failure, ok := errors.AsType[*pgerr.Error](err); ok {
 		c.sendError("FATAL", failure)
 		_ = c.out.flush() // it may be gone already
 	}
 }
 
+// converse logs the client in and answers it. Its session has ended by the time that it returns.
+func (c *conn) converse(ctx context.Context) error {
+	if err := c.startUp(ctx); c.session == nil {
+		return err
+	}
+	defer c.session.Close()
+	c.server.note(c, true)
+	return c.serve(ctx)
+}
+
+// close, when deferred, frees what a connection has, and keeps a panic from going further.
+func (c *conn) close() {
+	if r := recover(); r != nil {
+		c.server.Logger.Error("a connection panicked", "panic", r, "stack", string(debug.Stack()))
+	}
+	c.end(nil)
+	c.in.large.Shrink(0)
+	c.server.note(c, false)
+	if c.secure != nil && c.out.err == nil {
+		_ = c.secure.CloseWrite() // a courtesy
+	}
+	_ = c.wire.Close() // the client has nothing more to hear
+}
+
 // hurry ends any read at once, and leaves a moment for a last message.
 func (c *conn) hurry() {
-	_ = c.socket.SetReadDeadline(time.Now()) // it fails only on a closed socket
-	_ = c.socket.SetWriteDeadline(time.Now().Add(time.Second))
+	_ = c.wire.SetReadDeadline(time.Now()) // it fails only on a closed socket
+	_ = c.wire.SetWriteDeadline(time.Now().Add(time.Second))
 }
 
 // serve answers messages until the client leaves, or something fatal happens.
@@ -80,9 +111,6 @@ func (c *conn) serve(ctx context.Context) error {
 		kind, body, err := c.awaitMessage()
 		if err != nil || kind == 'X' {
 			return err
-		}
-		if c.idleTimeout {
-			c.idleTimeout, c.fatal = false, c.socket.SetReadDeadline(time.Time{})
 		}
 		if c.skipping && kind != 'S' {
 			continue
@@ -103,7 +131,11 @@ func (c *conn) serve(ctx context.Context) error {
 	return c.fatal
 }
 
+// notePatience tells the wire how long the session may now be kept waiting.
+func (c *conn) notePatience() { c.wire.patience.Store(int64(c.session.Patience())) }
+
 func (c *conn) awaitMessage() (kind byte, body []byte, err error) {
+	c.notePatience()
 	c.busy.Unlock()
 	defer c.busy.Lock()
 	return c.in.message()
@@ -155,10 +187,8 @@ func (c *conn) ready() {
 	if c.fatal != nil {
 		return
 	}
-	status, patience := c.session.Ready()
+	status := c.session.Ready()
 	c.out.buffer = append(c.out.buffer, 'Z', 0, 0, 0, 5, status)
 	_ = c.out.flush() // the loop sees a failure
-	if c.skipping = false; patience > 0 {
-		c.idleTimeout, c.fatal = true, c.socket.SetReadDeadline(time.Now().Add(patience))
-	}
+	c.skipping = false
 }

@@ -43,6 +43,7 @@ func (r *copyIn) Read(p []byte) (int, error) {
 }
 
 func (r *copyIn) receive() ([]byte, error) {
+	r.conn.notePatience()
 	kind, body, err := r.conn.in.message()
 	if err != nil {
 		r.conn.fatal = err

@@ -2,12 +2,12 @@ package pgwire
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"io"
 
 	"github.com/jackc/pgx/v5/pgproto3"
 
+	"github.com/cgsql/cgsql/internal/memory"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -18,10 +18,14 @@ const (
 )
 
 // A frameReader reads messages. A body lasts until the next is read.
-type frameReader struct{ *bufio.Reader }
+type frameReader struct {
+	*bufio.Reader
+	large memory.Lease // for a body that outgrows the buffer
+}
 
 // message reads the type and the body of the next message.
-func (r frameReader) message() (kind byte, body []byte, err error) {
+func (r *frameReader) message() (kind byte, body []byte, err error) {
+	r.large.Shrink(0)
 	if kind, err = r.ReadByte(); err != nil {
 		return 0, nil, err
 	}
@@ -30,7 +34,7 @@ func (r frameReader) message() (kind byte, body []byte, err error) {
 }
 
 // body reads a length, which counts itself, and that many bytes.
-func (r frameReader) body(limit int) ([]byte, error) {
+func (r *frameReader) body(limit int) ([]byte, error) {
 	header, err := r.take(4)
 	if err != nil {
 		return nil, err
@@ -42,12 +46,27 @@ func (r frameReader) body(limit int) ([]byte, error) {
 	if size <= bufferSize {
 		return r.take(size)
 	}
-	var large bytes.Buffer
-	_, err = io.CopyN(&large, r, int64(size))
-	return large.Bytes(), err
+	return r.largeBody(size)
 }
 
-func (r frameReader) take(size int) ([]byte, error) {
+// largeBody reads a body into memory that never runs ahead of what has arrived by more than that much.
+func (r *frameReader) largeBody(size int) (body []byte, _ error) {
+	const copies = 2 // the message, and what is decoded from it
+	for len(body) < size {
+		arrived := len(body)
+		room := min(size, max(2*arrived, bufferSize))
+		if err := r.large.Resize(copies * int64(room)); err != nil {
+			return nil, err
+		}
+		body = append(make([]byte, 0, room), body...)[:room]
+		if _, err := io.ReadFull(r, body[arrived:]); err != nil {
+			return nil, err
+		}
+	}
+	return body, nil
+}
+
+func (r *frameReader) take(size int) ([]byte, error) {
 	data, err := r.Peek(size)
 	if err != nil {
 		return nil, err
@@ -68,6 +87,9 @@ func (w *frameWriter) send(message pgproto3.BackendMessage) {
 		w.err = err
 	} else {
 		w.buffer = encoded
+	}
+	if len(w.buffer) >= bufferSize {
+		_ = w.flush() // the connection's loop sees a failure
 	}
 }
 

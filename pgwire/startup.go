@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"errors"
 	"net"
 	"strings"
 	"time"
@@ -22,11 +23,9 @@ const (
 	gssRequest    = 1234<<16 | 5680
 )
 
-const loginTimeout = time.Minute
-
 // startUp reads the first messages. It leaves c without a session if they were not a login that succeeded.
-func (c *conn) startUp(ctx context.Context, host *session.Host) error {
-	if err := c.socket.SetReadDeadline(time.Now().Add(loginTimeout)); err != nil || ctx.Err() != nil {
+func (c *conn) startUp(ctx context.Context) error {
+	if err := c.wire.SetDeadline(time.Now().Add(c.server.LoginTimeout)); err != nil || ctx.Err() != nil {
 		return err
 	}
 	const tries = 3 // a client may ask for each kind of encryption first
@@ -39,20 +38,22 @@ func (c *conn) startUp(ctx context.Context, host *session.Host) error {
 			break
 		}
 		switch code, rest := binary.BigEndian.Uint32(body), body[4:]; {
-		case code == sslRequest || code == gssRequest:
-			c.out.buffer = append(c.out.buffer, 'N')
-			if err := c.out.flush(); err != nil {
-				return err
-			}
+		case code == sslRequest && c.secure == nil:
+			err = c.encrypt(ctx)
+		case code == gssRequest && c.secure == nil:
+			err = c.answer('N')
 		case code == cancelRequest:
 			if len(rest) > 4 {
-				host.Cancel(binary.BigEndian.Uint32(rest), rest[4:])
+				c.server.Host.Cancel(binary.BigEndian.Uint32(rest), rest[4:])
 			}
 			return nil
 		case code>>16 != 3:
 			return pgerr.New(pgerr.FeatureNotSupported, "unsupported frontend protocol %d.%d: server supports 3.0", code>>16, uint16(code))
 		default:
-			return c.logIn(ctx, host, uint16(code), string(rest))
+			return c.logIn(ctx, uint16(code), string(rest))
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return errStartupPacket()
@@ -60,22 +61,28 @@ func (c *conn) startUp(ctx context.Context, host *session.Host) error {
 
 func errStartupPacket() error { return pgerr.New(pgerr.ProtocolViolation, "invalid startup packet") }
 
-func (c *conn) logIn(ctx context.Context, host *session.Host, minorVersion uint16, parameters string) error {
+func (c *conn) logIn(ctx context.Context, minorVersion uint16, parameters string) error {
 	login, unknownOptions, err := parseLogin(parameters)
 	if err != nil {
 		return err
 	}
-	login.HangUp = c.hangUp
-	if address, ok := c.socket.RemoteAddr().(*net.TCPAddr); ok {
+	login.HangUp = func() { c.end(nil) }
+	if address, ok := c.wire.RemoteAddr().(*net.TCPAddr); ok {
 		login.Address = address.AddrPort()
 	}
 	if minorVersion > 0 || len(unknownOptions) > 0 {
 		c.out.send(&pgproto3.NegotiateProtocolVersion{NewestMinorProtocol: pgproto3.ProtocolVersion30, UnrecognizedOptions: unknownOptions})
 	}
-	if err := c.socket.SetReadDeadline(time.Time{}); err != nil {
+	if err := c.admit(login.User); err != nil {
+		if failure, ok := errors.AsType[*pgerr.Error](err); ok {
+			c.server.Logger.Warn("refused a login", "user", login.User, "client", login.Address.String(), "sqlstate", string(failure.Code))
+		}
 		return err
 	}
-	if c.session, err = host.Connect(ctx, login, c); err != nil {
+	if err := cmp.Or(c.wire.SetDeadline(time.Time{}), ctx.Err()); err != nil {
+		return err
+	}
+	if c.session, err = c.server.Host.Connect(ctx, login, c); err != nil {
 		return err
 	}
 	processID, secret := c.session.CancelKey()

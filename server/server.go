@@ -19,9 +19,22 @@ import (
 // A Config says where a server keeps its data and where it listens.
 type Config struct {
 	DataDir string
-	// Listen is a loopback address and a port, which may be 0 for any free one.
+	// Listen is an address and a port, which may be 0 for any free one. Unless postgres has a password, it must be a loopback address.
 	Listen string
 	Logger *slog.Logger // slog.Default if nil
+
+	// Password, if set, becomes that of postgres. Once that role has one, every client must log in with a password.
+	Password string
+	// TLSCertFile and TLSKeyFile are in PEM. With them clients may use TLS, and with RequireTLS they must.
+	TLSCertFile, TLSKeyFile string
+	RequireTLS              bool
+
+	// MaxConnections is the most sessions at once: 1,000 if 0.
+	MaxConnections int
+	// LoginTimeout is how long a client may take to log in: a minute if 0.
+	LoginTimeout time.Duration
+	// QueryMemoryBytes is what all statements may hold together: a quarter of the machine's memory if 0.
+	QueryMemoryBytes int64
 
 	// HTTP is an address and port at which to serve /metrics and /health, or "" for none.
 	HTTP string
@@ -46,18 +59,20 @@ type Server struct {
 // Start opens the data directory, making it if need be, and starts to serve.
 func Start(config Config) (*Server, error) {
 	logger := cmp.Or(config.Logger, slog.Default())
-	listener, err := listen(config.Listen)
+	options, err := config.wireOptions()
 	if err != nil {
 		return nil, err
 	}
 	e, err := engine.Open(engine.Options{Dir: config.DataDir, Logger: logger, Compiler: session.IndexCompiler{}, CacheBytes: config.CacheBytes})
 	if err != nil {
-		return nil, errors.Join(err, listener.Close())
+		return nil, err
 	}
-	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir, session.Limits{Sessions: 1000}), logger: logger, address: listener.Addr(), stopped: make(chan error, 1)}
-	if err := s.host.SetUpRoles(""); err != nil {
-		return nil, errors.Join(err, listener.Close(), e.Close())
+	s := &Server{engine: e, host: session.NewHost(e, logger, config.DataDir, config.sessionLimits()), logger: logger, stopped: make(chan error, 1)}
+	listener, err := s.listen(config)
+	if err != nil {
+		return nil, errors.Join(err, e.Close())
 	}
+	s.address, options.Host, options.Logger = listener.Addr(), s.host, logger
 	s.replica = replica.NewManager(e, s.host, logger)
 	if err := s.startMonitor(config); err != nil {
 		return nil, errors.Join(err, listener.Close(), e.Close())
@@ -65,20 +80,8 @@ func Start(config Config) (*Server, error) {
 	s.replica.Resume()
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop = stop
-	go func() { s.stopped <- pgwire.Serve(ctx, listener, s.host, logger) }()
+	go func() { s.stopped <- pgwire.Serve(ctx, listener, options) }()
 	return s, nil
-}
-
-// listen refuses any address but a loopback one, since whoever connects is trusted.
-func listen(address string) (net.Listener, error) {
-	resolved, err := net.ResolveTCPAddr("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %q: %w", address, err)
-	}
-	if !resolved.IP.IsLoopback() {
-		return nil, fmt.Errorf("cannot listen on %q: cgsql asks for no password, so it serves only loopback addresses such as 127.0.0.1", address)
-	}
-	return net.ListenTCP("tcp", resolved)
 }
 
 // Addr returns the address that the server listens on.

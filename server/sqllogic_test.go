@@ -14,8 +14,8 @@ const casesDir = "../testdata/sqllogic/"
 
 // TestSQLLogic holds the server to PostgreSQL's recorded answers, over both protocols.
 func TestSQLLogic(t *testing.T) {
-	url := servertest.Start(t).URL()
-	checkCases(t, "*/*.slt", map[string]sqllogic.Server{"simple": {URL: url}, "extended": {URL: url, Extended: true}})
+	// Each has a server of its own, since the roles that a file makes belong to no database.
+	checkCases(t, "*/*.slt", map[string]sqllogic.Server{"simple": {URL: servertest.Start(t).URL()}, "extended": {URL: servertest.Start(t).URL(), Extended: true}})
 }
 
 // TestSQLLogicUnderEachStrategy can ask for the exact answers because these tables are small beside the effort.

@@ -13,8 +13,10 @@ import (
 
 type serveCommand struct {
 	Data    string `default:"cgsql-data" env:"CGSQL_DATA_DIR" placeholder:"DIR" help:"The data directory, made if it is missing (default: ${default})."`
-	Listen  string `default:"127.0.0.1:5432" env:"CGSQL_LISTEN" placeholder:"ADDR" help:"The loopback address and port to listen on (default: ${default})."`
+	Listen  string `default:"127.0.0.1:5432" env:"CGSQL_LISTEN" placeholder:"ADDR" help:"The address and port to listen on (default: ${default}). Any but a loopback one takes a password."`
 	CacheMB uint32 `name:"cache-mb" default:"1024" env:"CGSQL_CACHE_MB" placeholder:"N" help:"The most megabytes of tables to keep in memory (default: ${default})."`
+
+	Access accessFlags `embed:""`
 
 	HTTP         string        `group:"Operating" env:"CGSQL_HTTP" placeholder:"ADDR" help:"Serve Prometheus's /metrics and a /health check here, such as 127.0.0.1:9187. They ask for no password."`
 	LogLevel     slog.Level    `group:"Operating" default:"info" env:"CGSQL_LOG_LEVEL" placeholder:"LEVEL" help:"debug, info, warn or error (default: ${default}). At debug, every failed statement is logged."`
@@ -52,10 +54,14 @@ func (c serveCommand) logger() *slog.Logger {
 
 func (c serveCommand) Run(ctx context.Context) error {
 	logger := c.logger()
-	s, err := server.Start(server.Config{
+	config, err := c.Access.applyTo(server.Config{
 		DataDir: c.Data, Listen: c.Listen, Logger: logger,
 		HTTP: c.HTTP, SlowStatement: c.SlowQuery, CacheBytes: int64(c.CacheMB) << 20,
 	})
+	if err != nil {
+		return err
+	}
+	s, err := server.Start(config)
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func (l List) Grant(grant catalog.Grant) (catalog.ACL, error) {
 	if grant.Grantable&^without.options()[grant.Grantor] != 0 {
 		return nil, pgerr.New(pgerr.InvalidGrantOperation, "grant options cannot be granted back to your own grantor")
 	}
-	return merged(l.ACL, catalog.ACL{grant}), nil
+	return Merged(l.ACL, catalog.ACL{grant}), nil
 }
 
 // Revoke returns the list without a grant's privileges and options. What was passed on by those options goes too, but only under cascade.
@@ -75,7 +75,7 @@ func (l List) Revoke(revoked catalog.Grant, cascade bool) (catalog.ACL, error) {
 		}
 		l.ACL[i].Privileges, l.ACL[i].Grantable = g.Privileges&options[g.Grantor], g.Grantable&options[g.Grantor]
 	}
-	return merged(l.ACL), nil
+	return Merged(l.ACL), nil
 }
 
 // Without returns the list without the grants to a role, and without what depended on them.
@@ -98,11 +98,11 @@ func Reowned(acl catalog.ACL, from, to catalog.ID) catalog.ACL {
 			}
 		}
 	}
-	return merged(acl)
+	return Merged(acl)
 }
 
-// merged returns, never as nil, the grants of some lists: one for each grantee and grantor, and none that is empty.
-func merged(lists ...catalog.ACL) catalog.ACL {
+// Merged returns, never as nil, the grants of some lists: one for each grantee and grantor, and none that is empty.
+func Merged(lists ...catalog.ACL) catalog.ACL {
 	acl := catalog.ACL{}
 	for _, grant := range slices.Concat(lists...) {
 		i := slices.IndexFunc(acl, func(g catalog.Grant) bool { return g.Grantee == grant.Grantee && g.Grantor == grant.Grantor })
@@ -131,7 +131,7 @@ func InitialACL(path catalog.Path, class catalog.Class, object catalog.Header) c
 	if everywhere := path.DefaultPrivileges(path.DatabaseID, object.Owner, class); everywhere.ID != 0 {
 		acl = everywhere.ACL
 	}
-	if acl = Sorted(merged(acl, path.DefaultPrivileges(object.Parent, object.Owner, class).ACL)); slices.Equal(acl, usual) {
+	if acl = Sorted(Merged(acl, path.DefaultPrivileges(object.Parent, object.Owner, class).ACL)); slices.Equal(acl, usual) {
 		return nil
 	}
 	return acl

@@ -68,34 +68,41 @@ func FunctionName(path catalog.Path, name string, defined *catalog.Function, ext
 	return db.qualified(db.home(extension), name)
 }
 
-// Lookup returns the OID of the relation, schema, role or function that a value of a reg type names.
-func Lookup(path catalog.Path, reg *types.Type, text string) (catalog.ID, error) {
+// splitName takes apart the text of a name that may have a schema.
+func splitName(text string) (schema, name string, _ error) {
 	parts, ok := parser.SplitIdentifiers(text, '.')
 	if !ok || len(parts) == 0 || len(parts) > 3 {
-		return 0, pgerr.New(pgerr.InvalidName, "invalid name syntax")
+		return "", "", pgerr.New(pgerr.InvalidName, "invalid name syntax")
 	}
 	parts = append([]string{""}, parts...)
-	db, schema, name := &database{Path: path}, parts[len(parts)-2], parts[len(parts)-1]
+	return parts[len(parts)-2], parts[len(parts)-1], nil
+}
+
+func (db *database) routinesNamed(schema, name string) []routine {
+	return slices.DeleteFunc(db.routines(), func(r routine) bool {
+		return r.Name != name || either(schema == "", !db.searches(r.schema), r.schema.Name != schema)
+	})
+}
+
+// Lookup returns the OID of the relation, schema, role or function that a value of a reg type names.
+func Lookup(path catalog.Path, reg *types.Type, text string) (catalog.ID, error) {
+	schema, name, err := splitName(text)
+	if err != nil {
+		return 0, err
+	}
+	db := &database{Path: path}
 	switch reg {
 	case types.RegClass.Type:
 		return db.findRelation(schema, name)
 	case types.RegNamespace.Type:
-		if found := db.schemaNamed(name); found != nil {
-			return found.ID, nil
-		}
-		return 0, pgerr.New(pgerr.InvalidSchemaName, "schema \"%s\" does not exist", name)
+		return db.findSchema(name)
 	case types.RegRole.Type:
-		if name == superuser {
-			return superuserOID, nil
-		}
-		return 0, pgerr.New(pgerr.UndefinedObject, "role \"%s\" does not exist", name)
+		return db.findRole(name)
 	}
 	if oid := ioFunctions()[name]; oid != 0 {
 		return catalog.ID(oid), nil
 	}
-	found := slices.DeleteFunc(db.routines(), func(r routine) bool {
-		return r.Name != name || either(schema == "", !db.searches(r.schema), r.schema.Name != schema)
-	})
+	found := db.routinesNamed(schema, name)
 	switch len(found) {
 	case 0:
 		return 0, pgerr.New(pgerr.UndefinedFunction, "function \"%s\" does not exist", text)
@@ -124,7 +131,9 @@ func Name(path catalog.Path, reg *types.Type, oid catalog.ID) string {
 			}
 		}
 	case types.RegRole.Type:
-		return either(oid == superuserOID, superuser, "")
+		if r := db.Role(oid); r != nil {
+			return parser.QuoteIdentifier(r.Name)
+		}
 	default:
 		return cmp.Or(db.routineName(oid), ioFunctionName(uint32(oid)))
 	}

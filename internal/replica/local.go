@@ -34,7 +34,7 @@ type local struct {
 
 func (m *Manager) openLocal(ctx context.Context, database catalog.ID) (_ *local, err error) {
 	l := &local{database: database, prepared: map[string]bool{}}
-	login := session.Login{User: "postgres", Database: m.engine.Catalog().Object(database).Head().Name, Settings: workerSettings}
+	login := session.Login{Internal: true, User: "postgres", Database: m.engine.Catalog().Object(database).Head().Name, Settings: workerSettings}
 	l.session, err = m.host.Connect(ctx, login, &l.client)
 	return l, err
 }

@@ -37,11 +37,6 @@ type Host struct {
 	lastID   uint32
 }
 
-// Limits bound what the sessions of a Host may take together.
-type Limits struct {
-	Sessions int
-}
-
 // NewHost returns a Host whose sorts spill to files in spillDir.
 func NewHost(e *engine.Engine, logger *slog.Logger, spillDir string, limits Limits) *Host {
 	h := &Host{engine: e, stats: stats.NewCache(e), logger: logger, spillDir: spillDir, limits: limits, started: time.Now(), sessions: map[uint32]*Session{}}
@@ -54,6 +49,9 @@ type Login struct {
 	User, Database string
 	Settings       [][2]string // names and values, applied in order
 
+	// Internal marks the server's own session. It counts against no limit, and starts with no stored settings.
+	Internal bool
+
 	Address netip.AddrPort // the client's
 	// HangUp ends the context that Connect is given, and with it the connection. Any goroutine may call it.
 	HangUp func()
@@ -61,12 +59,13 @@ type Login struct {
 
 // Connect starts a session. When ctx ends, so does whatever the session is running.
 func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Session, error) {
-	role, err := h.loginRole(login.User)
+	role, err := h.loginRole(login)
 	if err != nil {
 		return nil, err
 	}
 	s := newSession(ctx, h, client, settings.Defaults().WithRoles(role, nil))
 	s.identity = builtin.Identity{User: login.User, Role: role.ID, Database: login.Database}
+	s.isInternal = login.Internal
 	rand.Read(s.secret[:])
 	h.mu.Lock()
 	h.lastID++
@@ -74,7 +73,7 @@ func (h *Host) Connect(ctx context.Context, login Login, client Client) (*Sessio
 	h.mu.Unlock()
 	s.tempSchema = fmt.Sprintf("pg_temp_%d", s.identity.ProcessID)
 	if err = s.enterDatabase(role); err == nil {
-		err = s.startSettings(role, login.Settings)
+		err = s.startSettings(role, login)
 	}
 	if err != nil {
 		s.Close()

@@ -52,12 +52,12 @@ func (h *Host) Credentials(user string) scram.StoredCredentials {
 }
 
 // loginRole returns the role of a client that has been authenticated.
-func (h *Host) loginRole(user string) (*catalog.Role, error) {
-	switch role := h.engine.Catalog().RoleNamed(user); {
+func (h *Host) loginRole(login Login) (*catalog.Role, error) {
+	switch role := h.engine.Catalog().RoleNamed(login.User); {
 	case role == nil:
-		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" does not exist", user)
-	case !role.Login:
-		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" is not permitted to log in", user)
+		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" does not exist", login.User)
+	case !role.Login && !login.Internal:
+		return nil, pgerr.New(pgerr.InvalidAuthorization, "role \"%s\" is not permitted to log in", login.User)
 	default:
 		return role, nil
 	}
@@ -67,10 +67,10 @@ func (h *Host) loginRole(user string) (*catalog.Role, error) {
 func (s *Session) admitTo(database *catalog.Database, role *catalog.Role) error {
 	var all, ofRole, ofDatabase int
 	for _, other := range s.host.sessions {
-		if other.database != 0 {
-			all++
+		if other.database == 0 || other.isInternal {
+			continue
 		}
-		if other.database != 0 && other.identity.Role == role.ID {
+		if all++; other.identity.Role == role.ID {
 			ofRole++
 		}
 		if other.database == database.ID {
@@ -79,6 +79,7 @@ func (s *Session) admitTo(database *catalog.Database, role *catalog.Role) error 
 	}
 	path := catalog.Path{Snapshot: s.host.engine.Catalog(), DatabaseID: database.ID, User: role.ID}
 	switch limit := s.host.limits.Sessions; {
+	case s.isInternal:
 	case all >= limit+reservedSessions || all >= limit && !role.Superuser:
 		return pgerr.New(pgerr.TooManyConnections, "sorry, too many clients already").WithHint("The server takes %d. See --max-connections.", limit)
 	case role.Superuser:
@@ -94,7 +95,7 @@ func (s *Session) admitTo(database *catalog.Database, role *catalog.Role) error 
 }
 
 // startSettings gives a new session those of its database, then those of its role, and then those that its client asks for.
-func (s *Session) startSettings(role *catalog.Role, asked [][2]string) error {
+func (s *Session) startSettings(role *catalog.Role, login Login) error {
 	values := s.initial
 	stored := slices.Clone(role.Settings)
 	slices.SortStableFunc(stored, func(a, b catalog.Setting) int { return cmp.Compare(a.Database, b.Database) })
@@ -102,7 +103,7 @@ func (s *Session) startSettings(role *catalog.Role, asked [][2]string) error {
 		stored = slices.Concat(database.Settings, stored)
 	}
 	for _, setting := range stored {
-		if setting.Database != 0 && setting.Database != s.database {
+		if login.Internal || setting.Database != 0 && setting.Database != s.database {
 			continue
 		}
 		next, err := s.withSetting(values, setting.Name, &setting.Value)
@@ -115,7 +116,7 @@ func (s *Session) startSettings(role *catalog.Role, asked [][2]string) error {
 		}
 		values = next
 	}
-	for _, setting := range asked {
+	for _, setting := range login.Settings {
 		var err error
 		if values, err = s.withSetting(values, setting[0], &setting[1]); err != nil {
 			return err

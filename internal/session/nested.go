@@ -41,7 +41,7 @@ func (n *nested) Reserve(bytes int64) error {
 	if bytes > n.settings.current.StatementMemory {
 		return pgerr.New(pgerr.OutOfMemory, "out of memory").WithDetail("A function's result, or the rows that wait for triggers and constraints, exceed cgsql.statement_memory.")
 	}
-	return nil
+	return n.memory.Cover(n.memory.kept + bytes)
 }
 
 func (n *nested) Attempt(body func() error) error {

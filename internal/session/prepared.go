@@ -31,7 +31,7 @@ func (s *Session) Parse(name, sql string, paramOIDs []uint32) error {
 		if name == "" {
 			delete(s.statements, name)
 		}
-		statements, err := parser.Parse(sql)
+		statements, err := s.parse(sql)
 		if err != nil {
 			return err
 		}

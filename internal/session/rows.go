@@ -32,7 +32,7 @@ func (s *Session) execContext(params types.Row, view *engine.View) exec.Context 
 	v := s.settings.current
 	return exec.Context{
 		Env: s.env(), Txn: s.txn.Txn, View: view, Params: params, Observer: s.events,
-		Limits: exec.Limits{Memory: v.StatementMemory, SortMemory: v.SortMemory, SpillDir: s.host.spillDir, Strategy: v.Strategy, Effort: v.SearchEffort()},
+		Limits: exec.Limits{Pool: s.host.limits.Memory, Memory: v.StatementMemory, SortMemory: v.SortMemory, SpillDir: s.host.spillDir, Strategy: v.Strategy, Effort: v.SearchEffort()},
 	}
 }
 

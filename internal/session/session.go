@@ -39,12 +39,14 @@ type Client interface {
 
 // A Session is one connection's state.
 type Session struct {
-	host      *Host
-	client    Client
-	identity  builtin.Identity
-	database  catalog.ID
-	secret    [4]byte
-	interrupt *interrupt
+	host       *Host
+	client     Client
+	identity   builtin.Identity
+	database   catalog.ID
+	secret     [4]byte
+	interrupt  *interrupt
+	memory     sessionMemory
+	isInternal bool // see Login
 
 	settings        settingsState
 	initial, told   *settings.Values // what RESET goes back to; what the client last heard of
@@ -81,6 +83,7 @@ func newSession(ctx context.Context, h *Host, client Client, values *settings.Va
 		statements: map[string]*Prepared{}, portals: map[string]*Portal{}, sequenceValues: map[catalog.ID]int64{},
 	}
 	s.activity.gone = make(chan struct{})
+	s.memory.Pool = h.limits.Memory
 	s.events, s.routines = trigger.NewQueue((*nested)(s)), map[catalog.ID]compiled{}
 	s.useSettings(settingsState{values, values})
 	return s
@@ -93,6 +96,7 @@ func (s *Session) Close() {
 	s.advisory.UnlockAll()
 	s.leaveTempSchema()
 	s.interrupt.close()
+	s.memory.Shrink(0)
 	s.host.forget(s)
 	close(s.activity.gone)
 }
@@ -109,7 +113,7 @@ func (s *Session) Query(sql string) error {
 	s.ClosePortal("")
 	var statements []parser.Statement
 	err := s.guard(sql, func() (err error) {
-		statements, err = parser.Parse(sql)
+		statements, err = s.parse(sql)
 		return err
 	})
 	if err == nil && len(statements) == 0 {
@@ -158,20 +162,19 @@ func (s *Session) Sync() error {
 	return s.guard("", s.commit)
 }
 
-// Ready tells the client of changed settings, and returns the status for
-// ReadyForQuery and how long the session may now sit idle, or 0 for ever.
-func (s *Session) Ready() (status byte, patience time.Duration) {
+// Ready tells the client of changed settings, and returns the status for ReadyForQuery.
+func (s *Session) Ready() byte {
+	s.settleMemory()
 	s.reportSettings()
 	s.DeliverNotifications()
 	s.markIdle()
-	patience = s.settings.current.IdleInTransactionTimeout
 	switch {
 	case s.txn.failed:
-		return 'E', patience
+		return 'E'
 	case s.txn.isBlock:
-		return 'T', patience
+		return 'T'
 	}
-	return 'I', 0
+	return 'I'
 }
 
 // Fail aborts the transaction for an error that the protocol found.
@@ -183,7 +186,7 @@ func (s *Session) guard(sql string, step func() error) (err error) {
 	s.interrupt.enter(s.settings.current.StatementTimeout)
 	defer func() {
 		if r := recover(); r != nil {
-			s.host.logger.Error("a statement panicked", "panic", r, "sql", sql[:min(len(sql), 1000)], "stack", string(debug.Stack()))
+			s.host.logger.Error("a statement panicked", "panic", r, "sql", parser.Redact(sql[:min(len(sql), shownQueryBytes)]), "stack", string(debug.Stack()))
 			err = pgerr.New(pgerr.InternalError, "internal error: %v", r)
 		}
 		reason := s.interrupt.leave()

@@ -25,6 +25,7 @@ import (
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/memory"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/exec/internal/eval"
@@ -46,8 +47,9 @@ type Context struct {
 
 // Limits are the settings that shape an execution.
 type Limits struct {
-	Memory     int64 // bytes for the whole statement
-	SortMemory int64 // bytes for one sort, before it spills to SpillDir
+	Pool       *memory.Pool // what all statements share, or nil
+	Memory     int64        // bytes for the whole statement
+	SortMemory int64        // bytes for one sort, before it spills to SpillDir
 	SpillDir   string
 	Strategy   cubegraph.Strategy
 	Effort     int
@@ -88,7 +90,7 @@ func (r *Runner) Open(c Context) error {
 
 func (r *Runner) start(c Context) {
 	r.context, r.Env, r.Params, r.changed = c, c.Env, c.Params, 0
-	r.budget = spool.Budget{Limit: c.Memory, SortLimit: c.SortMemory, SpillDir: c.SpillDir}
+	r.budget = spool.Budget{Limit: c.Memory, SortLimit: c.SortMemory, SpillDir: c.SpillDir, Lease: memory.Lease{Pool: c.Pool}}
 	r.Epoch++
 }
 
@@ -109,6 +111,7 @@ func (r *Runner) Close() {
 	for _, release := range r.holders {
 		release()
 	}
+	r.budget.Lease.Shrink(0)
 	clear(r.Slots)
 	r.context, r.Params = Context{}, nil
 }

@@ -29,6 +29,11 @@ func Parse(sql string) ([]Statement, error) {
 	if err := types.CheckEncoding(sql); err != nil { // C would stop reading at a NUL
 		return nil, err
 	}
+	if len(sql) > maxTokens {
+		if _, err := Footprint(sql); err != nil {
+			return nil, err
+		}
+	}
 	if err := checkDepth(sql); err != nil {
 		return nil, err
 	}

@@ -137,7 +137,7 @@ func (c Context) join(id catalog.ID, grant catalog.Membership, options map[strin
 	name := access.RoleName(path.Snapshot, grant.Role)
 	switch {
 	case grant.Role == catalog.DatabaseOwner || id == catalog.DatabaseOwner:
-		return pgerr.New(pgerr.FeatureNotSupported, "role \"pg_database_owner\" cannot have explicit members, or be a member of any role")
+		return pgerr.New(pgerr.InvalidGrantOperation, "role \"pg_database_owner\" cannot have explicit members, or be a member of any role")
 	case slices.Contains(access.Memberships(path, grant.Role), id):
 		return pgerr.New(pgerr.InvalidGrantOperation, "role \"%s\" is a member of role \"%s\"", name, member.Name)
 	}

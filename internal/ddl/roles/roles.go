@@ -211,6 +211,9 @@ func (c Context) Rename(n *pg.RenameStmt) error {
 	if err != nil {
 		return err
 	}
+	if role.ID == catalog.Superuser {
+		return pgerr.Unsupported("renaming the role postgres")
+	}
 	if err = c.claim(n.Newname); err == nil {
 		role.Name = n.Newname
 		c.Txn.Put(role)

@@ -2,16 +2,20 @@
 //
 // Whatever keeps a row pays for it first, through an [Account]. A [Sorter]
 // moves to disk when it has used its share; anything else fails with 53200 once
-// the statement's [Budget] is spent.
+// the statement's [Budget] is spent, or the server's memory is.
 package spool
 
-import "github.com/cgsql/cgsql/internal/pgerr"
+import (
+	"github.com/cgsql/cgsql/internal/memory"
+	"github.com/cgsql/cgsql/internal/pgerr"
+)
 
 // A Budget is the memory that one statement may use.
 type Budget struct {
-	Limit     int64  // in all
-	SortLimit int64  // for one sort, before it spills
-	SpillDir  string // where sorts spill; the system's temporary folder if empty
+	Limit     int64        // in all
+	SortLimit int64        // for one sort, before it spills
+	SpillDir  string       // where sorts spill; the system's temporary folder if empty
+	Lease     memory.Lease // on the server's memory
 	used      int64
 }
 
@@ -29,11 +33,12 @@ func (a *Account) Grow(bytes int) error {
 			WithDetail("The statement needs more than %d kB.", a.Budget.Limit>>10).
 			WithHint("Raise cgsql.statement_memory, or make the statement hold fewer rows.")
 	}
-	return nil
+	return a.Budget.Lease.Cover(a.Budget.used)
 }
 
 // Release gives everything back.
 func (a *Account) Release() {
 	a.Budget.used -= a.used
 	a.used = 0
+	a.Budget.Lease.Shrink(a.Budget.used)
 }

@@ -76,13 +76,13 @@ func (s *Sorter) Add(key []byte, row types.Row) error {
 		return nil
 	}
 	s.entries = append(s.entries, entry{s.keys.copyOf(key), s.values.copyOf(row), s.added})
-	const overhead = 32
+	const overhead, leastRun = 32, 2 << 20
 	if err := s.Grow(len(key) + row.Size() + overhead); err != nil {
 		return err
 	}
 	if len(s.entries) == s.top {
 		heapify(s.entries, afterEntry)
-	} else if s.used > min(s.Budget.SortLimit, s.Budget.Limit/2) {
+	} else if s.used > min(s.Budget.SortLimit, s.Budget.Limit/2) || s.used > leastRun && s.Budget.Lease.Pool.IsTight() {
 		return s.writeRun()
 	}
 	return nil
