@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types/decimal"
 )
 
 // MaxVectorDims is the most dimensions that a vector or halfvec can have.
@@ -124,13 +125,19 @@ func (f vectorFormat) parse(_ *Format, text string) (Value, error) {
 	if err := checkDims(f.name, dims, MaxVectorDims); err != nil {
 		return Null, err
 	}
-	v := make([]float32, 0, dims)
-	for number := range strings.SplitSeq(list, ",") {
-		x, err := parseElement(f.name, number, text)
-		if err != nil {
-			return Null, err
+	v := make([]float32, dims)
+	for i := range v {
+		list = strings.TrimPrefix(list, " ")
+		x, size := decimal.QuickFloat32(list)
+		if size == 0 {
+			number, _, _ := strings.Cut(list, ",")
+			var err error
+			if x, err = parseElement(f.name, number, text); err != nil {
+				return Null, err
+			}
+			size = len(number)
 		}
-		v = append(v, x)
+		v[i], list = x, list[min(size+1, len(list)):]
 	}
 	return NewFloats(v), checkVector(f.name, v)
 }

@@ -34,12 +34,12 @@ func Parse(sql string) ([]Statement, error) {
 			return nil, err
 		}
 	}
-	if err := checkDepth(sql); err != nil {
-		return nil, err
-	}
-	tree, err := pg_query.Parse(sql)
-	if err != nil {
-		return nil, translate(err, sql)
+	tree := parseLifted(sql)
+	if tree == nil {
+		var err error
+		if tree, err = parseTree(sql); err != nil {
+			return nil, err
+		}
 	}
 	statements := make([]Statement, len(tree.Stmts))
 	for i, raw := range tree.Stmts {
@@ -50,6 +50,17 @@ func Parse(sql string) ([]Statement, error) {
 		statements[i] = Statement{Node: raw.Stmt, Text: strings.TrimSpace(text)}
 	}
 	return statements, nil
+}
+
+func parseTree(sql string) (*pg_query.ParseResult, error) {
+	if err := checkDepth(sql); err != nil {
+		return nil, err
+	}
+	tree, err := pg_query.Parse(sql)
+	if err != nil {
+		return nil, translate(err, sql)
+	}
+	return tree, nil
 }
 
 // An expression is parsed and printed as the only target of a SELECT.
