@@ -1,6 +1,10 @@
 package types
 
 import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -56,4 +60,70 @@ func declareSpaced(oid uint32, name string, elem *Type) Of[*Array] {
 		return dst
 	}
 	return declare(t, getArray, makeArray)
+}
+
+// TID is the type of ctid. It holds a row's id, which it shows in PostgreSQL's
+// form: the upper 32 of its 48 bits as a block, and the rest as an offset.
+var TID = declare(&Type{
+	OID: 27, ArrayOID: 1010, Name: "tid", Category: UserCategory, Len: 6,
+	Parse: parseTID,
+	AppendText: func(_ *Format, dst []byte, v Value) []byte {
+		return fmt.Appendf(dst, "(%d,%d)", v.bits>>16, uint16(v.bits))
+	},
+	ParseBinary: func(b []byte) (Value, error) {
+		if len(b) != 6 {
+			return Null, errBinary("tid")
+		}
+		return NewInt(int64(binary.BigEndian.Uint32(b))<<16 | int64(binary.BigEndian.Uint16(b[4:]))), nil
+	},
+	AppendBinary: func(dst []byte, v Value) []byte {
+		return binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(dst, uint32(v.bits>>16)), uint16(v.bits))
+	},
+	Compare:   compareIntegers,
+	AppendKey: appendIntegerKey,
+}, Value.Int, NewInt)
+
+func parseTID(_ *Format, text string) (Value, error) {
+	inner, opens := strings.CutPrefix(text, "(")
+	inner, closes := strings.CutSuffix(inner, ")")
+	blockText, offsetText, _ := strings.Cut(inner, ",")
+	block, blockErr := strconv.ParseUint(strings.Trim(blockText, spaces), 10, 32)
+	offset, offsetErr := strconv.ParseUint(strings.Trim(offsetText, spaces), 10, 16)
+	if !opens || !closes || blockErr != nil || offsetErr != nil {
+		return Null, errSyntax("tid", text)
+	}
+	return NewInt(int64(block<<16 | offset)), nil
+}
+
+// LSN is a position in a PostgreSQL's write-ahead log.
+var LSN = declare(&Type{
+	OID: 3220, ArrayOID: 3221, Name: "pg_lsn", Category: UserCategory, Len: 8,
+	Parse: parseLSN,
+	AppendText: func(_ *Format, dst []byte, v Value) []byte {
+		return fmt.Appendf(dst, "%X/%X", v.bits>>32, uint32(v.bits))
+	},
+	ParseBinary: func(b []byte) (Value, error) {
+		if len(b) != 8 {
+			return Null, errBinary("pg_lsn")
+		}
+		return makeLSN(binary.BigEndian.Uint64(b)), nil
+	},
+	AppendBinary: appendLSN,
+	Compare:      func(a, b Value) int { return cmp.Compare(a.bits, b.bits) },
+	AppendKey:    appendLSN,
+}, func(v Value) uint64 { return v.bits }, makeLSN)
+
+func makeLSN(position uint64) Value { return NewInt(int64(position)) }
+
+func appendLSN(dst []byte, v Value) []byte { return binary.BigEndian.AppendUint64(dst, v.bits) }
+
+func parseLSN(_ *Format, text string) (Value, error) {
+	const maxDigits = 8
+	highText, lowText, _ := strings.Cut(text, "/")
+	high, highErr := strconv.ParseUint(highText, 16, 32)
+	low, lowErr := strconv.ParseUint(lowText, 16, 32)
+	if highErr != nil || lowErr != nil || max(len(highText), len(lowText)) > maxDigits {
+		return Null, errSyntax("pg_lsn", text)
+	}
+	return makeLSN(high<<32 | low), nil
 }

@@ -1,6 +1,9 @@
 package types
 
-import "time"
+import (
+	"encoding/binary"
+	"time"
+)
 
 // A Type describes one SQL data type. Types are compared by pointer.
 type Type struct {
@@ -135,4 +138,20 @@ func (h Of[T]) Untyped() *Type { return h.Type }
 func Raw(t *Type) Of[Value] {
 	same := func(v Value) Value { return v }
 	return Of[Value]{t, same, same}
+}
+
+// AppendField appends v as the protocol and binary COPY carry it: its length, which is -1 for NULL, then its bytes.
+func (t *Type) AppendField(f *Format, dst []byte, v Value, inBinary bool) []byte {
+	dst = append(dst, 0xff, 0xff, 0xff, 0xff)
+	if v.IsNull() {
+		return dst
+	}
+	start := len(dst)
+	if inBinary {
+		dst = t.AppendBinary(dst, v)
+	} else {
+		dst = t.AppendText(f, dst, v)
+	}
+	binary.BigEndian.PutUint32(dst[start-4:], uint32(len(dst)-start))
+	return dst
 }
