@@ -1,7 +1,7 @@
 package geom
 
 import (
-	"math"
+	"slices"
 
 	gogeom "github.com/twpayne/go-geom"
 )
@@ -19,123 +19,117 @@ const (
 // An Area is a polygon or multipolygon prepared for many point and box tests.
 // It is read-only, and so safe for concurrent use.
 //
-// A point is inside when a ray from it crosses an odd number of edges. To find
-// those edges quickly the area is cut into horizontal bands, each listing the
-// edges that reach into it; this takes linear time to build.
+// A point is inside when a ray from it crosses an odd number of edges. The edges are
+// grouped into a tree of stretches, which takes one pass to build. A test looks into
+// a stretch only if it touches its box: otherwise its two ends tell whether the ray crosses it.
 type Area struct {
 	bounds    Rect
 	rectangle bool
-	edges     []edge  // band after band; an edge appears in each band it reaches
-	starts    []int32 // band i is edges[starts[i]:starts[i+1]]
-	bandScale float64 // bands for each unit of y
+	flat      []float64 // the rings' vertices
+	stride    int
+	stretches []stretch // each is followed by its parts
 }
+
+// A stretch is consecutive edges of one ring, or some whole rings.
+type stretch struct {
+	Rect
+	fromY, toY  float64 // of its ends; equal for whole rings
+	first, last int32   // its vertices' offsets in flat, if it has no parts
+	next        int32   // the stretch after its parts
+}
+
+const stretchEdges = 8 // the most in one without parts
 
 type edge struct{ x0, y0, x1, y1 float64 }
 
-func (e edge) bounds() Rect {
-	return Rect{min(e.x0, e.x1), min(e.y0, e.y1), max(e.x0, e.x1), max(e.y0, e.y1)}
+func (a *Area) edgeAt(at int) edge {
+	return edge{a.flat[at], a.flat[at+1], a.flat[at+a.stride], a.flat[at+a.stride+1]}
 }
 
-// PrepareArea prepares a polygon or multipolygon. Any other geometry gives an
-// area with nothing in it.
+// PrepareArea prepares a polygon or multipolygon, which must not change afterwards.
+// Any other geometry gives an area with nothing in it.
 func PrepareArea(g gogeom.T) *Area {
-	edges := ringEdges(g)
-	a := &Area{bounds: emptyRect()}
-	for _, e := range edges {
-		a.bounds = a.bounds.Union(e.bounds())
+	switch g := g.(type) {
+	case *gogeom.Polygon:
+		return newArea(g.FlatCoords(), g.Stride(), g.Ends())
+	case *gogeom.MultiPolygon:
+		return newArea(g.FlatCoords(), g.Stride(), slices.Concat(g.Endss()...))
 	}
-	a.rectangle = isRectangle(edges, a.bounds)
-	a.fillBands(edges)
+	return newArea(nil, 0, nil)
+}
+
+// Prepare is PrepareArea for a geometry that has not been decoded.
+func (g EWKB) Prepare() *Area {
+	if !g.isArea() {
+		return newArea(nil, 0, nil)
+	}
+	var ends []int
+	stride, end := g.Layout().Stride(), 0
+	g.eachRun(0, func(_, n int) {
+		end += n * stride
+		ends = append(ends, end)
+	})
+	return newArea(g.Coords(), stride, ends)
+}
+
+// newArea takes the offsets in flat at which the rings end.
+func newArea(flat []float64, stride int, ends []int) *Area {
+	a := &Area{bounds: emptyRect(), flat: flat, stride: stride}
+	if len(flat) == 0 {
+		return a
+	}
+	a.stretches = make([]stretch, 0, 4*len(flat)/stride/stretchEdges+2*len(ends))
+	a.bounds = a.addRings(0, ends)
+	a.rectangle = len(ends) == 1 && len(flat) == 5*stride && a.isRectangle()
 	return a
 }
 
-// ringEdges lists the edges of every ring of g.
-func ringEdges(g gogeom.T) []edge {
-	var endss [][]int
-	switch g := g.(type) {
-	case *gogeom.Polygon:
-		endss = [][]int{g.Ends()}
-	case *gogeom.MultiPolygon:
-		endss = g.Endss()
-	default:
-		return nil
+// addRings adds the stretch of the rings from an offset on, and returns its box.
+func (a *Area) addRings(start int, ends []int) Rect {
+	if len(ends) == 1 {
+		return a.addEdges(start, ends[0]-a.stride)
 	}
-	flat, stride := g.FlatCoords(), g.Stride()
-	edges := make([]edge, 0, len(flat)/max(stride, 1))
-	start := 0
-	for _, ends := range endss {
-		for _, end := range ends {
-			for i := start + stride; i < end; i += stride {
-				edges = append(edges, edge{flat[i-stride], flat[i-stride+1], flat[i], flat[i+1]})
-			}
-			start = end
+	at, half := len(a.stretches), len(ends)/2
+	a.stretches = append(a.stretches, stretch{})
+	box := a.addRings(start, ends[:half]).Union(a.addRings(ends[half-1], ends[half:]))
+	a.stretches[at] = stretch{Rect: box, next: int32(len(a.stretches))}
+	return box
+}
+
+// addEdges adds the stretch between two vertices of a ring, and returns its box.
+func (a *Area) addEdges(first, last int) Rect {
+	if last < first {
+		return emptyRect()
+	}
+	at, s := len(a.stretches), stretch{Rect: emptyRect(), fromY: a.flat[first+1], toY: a.flat[last+1]}
+	a.stretches = append(a.stretches, s)
+	if edges := (last - first) / a.stride; edges > stretchEdges {
+		middle := first + (edges/2+stretchEdges-1)/stretchEdges*stretchEdges*a.stride
+		s.Rect = a.addEdges(first, middle).Union(a.addEdges(middle, last))
+	} else {
+		s.first, s.last = int32(first), int32(last)
+		for i := first; i <= last; i += a.stride {
+			s.Rect = s.Union(Rect{a.flat[i], a.flat[i+1], a.flat[i], a.flat[i+1]})
 		}
 	}
-	return edges
+	s.next = int32(len(a.stretches))
+	a.stretches[at] = s
+	return s.Rect
 }
 
-// isRectangle reports whether the edges are exactly the four sides of b.
-func isRectangle(edges []edge, b Rect) bool {
-	if len(edges) != 4 || b.MinX >= b.MaxX || b.MinY >= b.MaxY {
-		return false
-	}
-	missing := map[Rect]bool{
-		{b.MinX, b.MinY, b.MaxX, b.MinY}: true, {b.MinX, b.MaxY, b.MaxX, b.MaxY}: true,
-		{b.MinX, b.MinY, b.MinX, b.MaxY}: true, {b.MaxX, b.MinY, b.MaxX, b.MaxY}: true,
-	}
-	for _, e := range edges {
-		delete(missing, e.bounds())
-	}
-	return len(missing) == 0
-}
-
-// bandCount picks as many bands as keep the copies of edges to about three each.
-func bandCount(edges []edge, height float64) int {
-	travel := 0.0
-	for _, e := range edges {
-		travel += math.Abs(e.y1 - e.y0)
-	}
-	n := min(2*float64(len(edges))*height/travel, float64(len(edges)/2))
-	if len(edges) <= 8 || !(n >= 1) || math.IsInf(n/height, 0) {
-		return 1
-	}
-	return int(n)
-}
-
-// fillBands sorts the edges into bands by counting.
-func (a *Area) fillBands(edges []edge) {
-	height := a.bounds.MaxY - a.bounds.MinY
-	n := bandCount(edges, height)
-	a.starts = make([]int32, n+1)
-	if n == 1 {
-		a.edges, a.starts[1] = edges, int32(len(edges))
-		return
-	}
-	a.bandScale = float64(n) / height
-	for _, e := range edges {
-		for b, last := a.band(min(e.y0, e.y1)), a.band(max(e.y0, e.y1)); b <= last; b++ {
-			a.starts[b]++
+// isRectangle reports whether the four edges go round the bounds, along each axis in turn.
+func (a *Area) isRectangle() bool {
+	b, level := a.bounds, a.flat[1] == a.flat[a.stride+1]
+	for i := range 4 {
+		e := a.edgeAt(i * a.stride)
+		across := e.y0 == e.y1 && min(e.x0, e.x1) == b.MinX && max(e.x0, e.x1) == b.MaxX
+		upright := e.x0 == e.x1 && min(e.y0, e.y1) == b.MinY && max(e.y0, e.y1) == b.MaxY
+		if across != level || upright == level {
+			return false
 		}
+		level = !level
 	}
-	for b := range n {
-		a.starts[b+1] += a.starts[b]
-	}
-	a.edges = make([]edge, a.starts[n])
-	for _, e := range edges {
-		for b, last := a.band(min(e.y0, e.y1)), a.band(max(e.y0, e.y1)); b <= last; b++ {
-			a.starts[b]--
-			a.edges[a.starts[b]] = e
-		}
-	}
-}
-
-// band returns the band of a y within the bounds. It never falls as y rises,
-// so rounding cannot separate a point from an edge that spans it.
-func (a *Area) band(y float64) int {
-	if a.bandScale == 0 {
-		return 0
-	}
-	return min(int((y-a.bounds.MinY)*a.bandScale), len(a.starts)-2)
+	return true
 }
 
 // Bounds returns the area's bounding box. That of an empty area has MinX > MaxX.
@@ -156,31 +150,37 @@ func (a *Area) Locate(x, y float64) Location {
 		}
 		return Interior
 	}
-	band := a.band(y)
-	return locateAmong(a.edges[a.starts[band]:a.starts[band+1]], x, y)
-}
-
-// locateAmong counts the edges crossed by the ray that runs east from the point.
-func locateAmong(edges []edge, x, y float64) Location {
-	inside := false
-	for _, e := range edges {
-		if (e.y0 < y && e.y1 < y) || (e.y0 > y && e.y1 > y) || (e.x0 < x && e.x1 < x) {
+	inside := false // whether the ray that runs east has crossed an odd number of edges
+	for i := 0; i < len(a.stretches); i++ {
+		s := &a.stretches[i]
+		if !s.Contains(Rect{x, y, x, y}) {
+			inside, i = inside != (x < s.MinX && (s.fromY > y) != (s.toY > y)), int(s.next)-1
 			continue
 		}
-		crosses := (e.y0 > y) != (e.y1 > y)
-		if e.x0 <= x || e.x1 <= x {
-			side := e.side(x, y)
-			if side == 0 {
+		for at := int(s.first); at < int(s.last); at += a.stride {
+			crosses, holds := a.edgeAt(at).meetsRay(x, y)
+			if holds {
 				return Boundary
 			}
-			crosses = crosses && (side > 0) == (e.y1 > e.y0)
+			inside = inside != crosses
 		}
-		inside = inside != crosses
 	}
 	if inside {
 		return Interior
 	}
 	return Exterior
+}
+
+// meetsRay reports whether the edge crosses the ray that runs east from a point, and whether it holds the point.
+func (e edge) meetsRay(x, y float64) (crosses, holds bool) {
+	if (e.y0 < y && e.y1 < y) || (e.y0 > y && e.y1 > y) || (e.x0 < x && e.x1 < x) {
+		return false, false
+	}
+	if crosses = (e.y0 > y) != (e.y1 > y); e.x0 > x && e.x1 > x {
+		return crosses, false
+	}
+	side := e.side(x, y)
+	return crosses && (side > 0) == (e.y1 > e.y0), side == 0
 }
 
 // LocateBox returns Interior if all of r is strictly inside the area, Exterior
@@ -192,9 +192,19 @@ func (a *Area) LocateBox(r Rect) Location {
 	}
 	// Clipping makes r finite, and loses no edge that r touches.
 	r = Rect{max(r.MinX, b.MinX), max(r.MinY, b.MinY), min(r.MaxX, b.MaxX), min(r.MaxY, b.MaxY)}
-	for _, e := range a.edges[a.starts[a.band(r.MinY)]:a.starts[a.band(r.MaxY)+1]] {
-		if e.touches(r) {
+	for i := 0; i < len(a.stretches); i++ {
+		s := &a.stretches[i]
+		if !r.Intersects(s.Rect) {
+			i = int(s.next) - 1
+			continue
+		}
+		if r.Contains(s.Rect) {
 			return Boundary
+		}
+		for at := int(s.first); at < int(s.last); at += a.stride {
+			if a.edgeAt(at).touches(r) {
+				return Boundary
+			}
 		}
 	}
 	return a.Locate(r.MinX, r.MinY)
@@ -203,7 +213,7 @@ func (a *Area) LocateBox(r Rect) Location {
 // touches reports whether the edge shares a point with r: their boxes meet,
 // and the corners of r are not all on one side of it.
 func (e edge) touches(r Rect) bool {
-	if !e.bounds().Intersects(r) {
+	if e.x0 < r.MinX && e.x1 < r.MinX || e.x0 > r.MaxX && e.x1 > r.MaxX || e.y0 < r.MinY && e.y1 < r.MinY || e.y0 > r.MaxY && e.y1 > r.MaxY {
 		return false
 	}
 	if (e.x1 > e.x0) == (e.y1 > e.y0) {

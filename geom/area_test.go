@@ -61,7 +61,7 @@ func TestLocateAgreesWithOracle(t *testing.T) {
 
 func TestLocateBoxIsSafe(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		a := PrepareArea(drawStar(t).Decode())
+		a := drawStar(t).Prepare()
 		x, y, size := drawOrdinate(t), drawOrdinate(t), float64(rapid.IntRange(0, 5).Draw(t, "size"))
 		where := a.LocateBox(Rect{x, y, x + size, y + size})
 		for dx := 0.0; dx <= size && where != Boundary; dx += 0.5 {

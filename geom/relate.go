@@ -63,7 +63,7 @@ func (g EWKB) isArea() bool { return g.Kind() == Polygon || g.Kind() == MultiPol
 
 func (c *Comparer) prepare(g EWKB) *Area {
 	if g != c.shape {
-		c.area = PrepareArea(g.Decode())
+		c.area = g.Prepare()
 	}
 	c.shape = g // the same memory next time compares equal at once
 	return c.area

@@ -131,20 +131,27 @@ func listRegion(axis int, t *types.Type, values types.Row) cubegraph.Region {
 }
 
 func shapeRegion(n *plan.Region, shape geom.EWKB, args types.Row) cubegraph.Region {
-	box, ok := shape.Bounds()
-	if !ok {
+	var area *geom.Area
+	var box geom.Rect
+	if kind := shape.Kind(); (kind == geom.Polygon || kind == geom.MultiPolygon) && (n.Kind == plan.RegionInterior || n.Kind == plan.RegionClosure) {
+		area = shape.Prepare()
+		box = area.Bounds()
+	} else {
+		box, _ = shape.Bounds()
+	}
+	if shape.IsEmpty() {
 		return emptyRegion
 	}
 	if sum := box.MinX + box.MinY + box.MaxX + box.MaxY; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return unknownRegion
 	}
-	switch kind := shape.Kind(); {
+	switch {
 	case n.Kind == plan.RegionOverlaps:
 		return cubegraph.Overlaps(n.Axis, box.MinX, box.MinY, box.MaxX, box.MaxY)
 	case n.Kind == plan.RegionNear || n.Kind == plan.RegionNearSphere:
 		return nearRegion(n, shape, box, args[1].Float())
-	case kind == geom.Polygon || kind == geom.MultiPolygon:
-		return cubegraph.Polygon(n.Axis, geom.PrepareArea(shape.Decode()), n.Kind == plan.RegionClosure)
+	case area != nil:
+		return cubegraph.Polygon(n.Axis, area, n.Kind == plan.RegionClosure)
 	}
 	return cubegraph.Maybe(cubegraph.Overlaps(n.Axis, box.MinX, box.MinY, box.MaxX, box.MaxY))
 }
