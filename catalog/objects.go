@@ -59,6 +59,15 @@ type Ref struct {
 type Extension struct {
 	Header
 	Version string
+	Systems []ReferenceSystem `json:",omitempty"` // those that users have added to PostGIS's spatial_ref_sys
+}
+
+// A ReferenceSystem is a row of spatial_ref_sys. An empty or zero field is NULL.
+type ReferenceSystem struct {
+	SRID          int
+	Authority     string
+	AuthoritySRID int
+	WKT, Proj4    string
 }
 
 // A Table is a table, a view, or a materialized view, which has both Storage and a Query.

@@ -2,10 +2,11 @@ package catalog
 
 import "slices"
 
-// A Function is a function that a user has defined. Several in a schema may share a name.
+// A Function is a function or procedure that a user has defined. Several in a schema may share a name.
 type Function struct {
 	Header
-	Params []Param
+	Procedure bool `json:",omitempty"` // only CALL runs it
+	Params    []Param
 	// Result is record if there are several outputs.
 	Result   Type
 	Set      bool `json:",omitempty"` // it returns any number of rows

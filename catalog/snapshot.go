@@ -40,7 +40,7 @@ func PublicSchema(id, database ID) *Schema {
 
 // PLpgSQLExtension returns the extension that every database starts with.
 func PLpgSQLExtension(id, database ID) *Extension {
-	return &Extension{Header{ID: id, Parent: database, Name: string(PLpgSQL), Comment: "PL/pgSQL procedural language"}, "1.0"}
+	return &Extension{Header: Header{ID: id, Parent: database, Name: string(PLpgSQL), Comment: "PL/pgSQL procedural language"}, Version: "1.0"}
 }
 
 // A Snapshot is the schema of every database at one moment.

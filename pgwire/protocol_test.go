@@ -1,7 +1,9 @@
 package pgwire_test
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/jackc/pgproto3/v2"
@@ -129,4 +131,47 @@ func TestTextIsConvertedForTheClient(t *testing.T) {
 	c.query("SET client_encoding = latin1; SELECT s FROM t", "SET", "Columns s:25:0", "ERROR 22P05", "Ready I")
 	c.query("RESET client_encoding", "RESET", "client_encoding=UTF8", "Ready I")
 	c.query("SELECT s FROM t", "Columns s:25:0", `Row ["é€ñ"]`, "SELECT 1", "Ready I")
+}
+
+func TestTextWithinBinaryValuesIsConverted(t *testing.T) {
+	c := connect(t, servertest.Start(t))
+	c.query("SET client_encoding = latin1", "SET", "client_encoding=LATIN1", "Ready I")
+	const array = "\x00\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x19\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00\x01\xe9"
+	const record = "\x00\x00\x00\x01\x00\x00\x00\x19\x00\x00\x00\x01\xe9"
+	c.send(&pgproto3.Parse{Query: "SELECT $1::text[], ROW(($1)[1]), octet_length(($1)[1])::text"},
+		&pgproto3.Bind{ParameterFormatCodes: []int16{1}, Parameters: [][]byte{[]byte(array)}, ResultFormatCodes: []int16{1}}, &pgproto3.Execute{}, sync)
+	c.expect("ParseComplete", "BindComplete", fmt.Sprintf("Row %q", []string{array, record, "2"}), "SELECT 1", "Ready I")
+}
+
+func TestAnEmptyQueryCanBePrepared(t *testing.T) {
+	c := connect(t, servertest.Start(t))
+	c.send(&pgproto3.Parse{Query: "/* nothing */ ;"}, &pgproto3.Bind{}, &pgproto3.Describe{ObjectType: 'P'}, &pgproto3.Execute{}, sync)
+	c.expect("ParseComplete", "BindComplete", "NoData", "EmptyQueryResponse", "Ready I")
+}
+
+func TestCopyOutThroughTheExtendedProtocol(t *testing.T) {
+	c := connect(t, servertest.Start(t))
+	c.send(append(run("COPY (VALUES (1)) TO STDOUT"), sync)...)
+	c.expect("ParseComplete", "BindComplete", "CopyOutResponse", `Data "1\n"`, "CopyDone", "COPY 1", "Ready I")
+}
+
+func TestANoticeArrivesWhileItsStatementRuns(t *testing.T) {
+	s := servertest.Start(t)
+	holder, c := connect(t, s), connect(t, s)
+	holder.query("DO 'BEGIN PERFORM pg_advisory_lock(1); END'", "DO", "Ready I")
+	c.query("DO $$ BEGIN RAISE NOTICE 'waiting'; PERFORM pg_advisory_lock(1); END $$", "NOTICE 00000")
+	holder.query("DISCARD ALL", "DISCARD ALL", "Ready I")
+	c.expect("DO", "Ready I")
+}
+
+func TestASnapshotCanBeShared(t *testing.T) {
+	s := servertest.Start(t)
+	exporter, writer, c := connect(t, s), connect(t, s), connect(t, s)
+	writer.query("CREATE TABLE t (n int)", "CREATE TABLE", "Ready I")
+	exporter.query("BEGIN; SELECT pg_export_snapshot()", "BEGIN", "Columns pg_export_snapshot:25:0")
+	adopt := "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '" + strings.Split(exporter.untilReady()[0], `"`)[1] + "'"
+	writer.query("INSERT INTO t VALUES (1)", "INSERT 0 1", "Ready I")
+	c.query(adopt+"; TABLE t; COMMIT", "BEGIN", "SET", "Columns n:23:0", "SELECT 0", "COMMIT", "Ready I")
+	exporter.query("COMMIT", "COMMIT", "Ready I")
+	c.query(adopt, "BEGIN", "ERROR 42704", "Ready E")
 }

@@ -98,6 +98,11 @@ public class Jdbc {
     call.setInt(2, 4);
     call.execute();
     assert call.getInt(1) == 8;
+    call = db.prepareCall("CALL bump(?)");
+    call.setInt(1, 4);
+    call.registerOutParameter(1, Types.INTEGER);
+    call.execute();
+    assert call.getInt(1) == 5;
   }
 
   static void timeout(Connection db) throws SQLException {
@@ -127,7 +132,8 @@ public class Jdbc {
     step("schema", db -> db.createStatement().execute("""
         CREATE TABLE notes (id serial PRIMARY KEY, item bigint REFERENCES items, body text DEFAULT 'none');
         COMMENT ON TABLE notes IS 'on items';
-        CREATE FUNCTION twice(n int) RETURNS int RETURN 2 * n"""));
+        CREATE FUNCTION twice(n int) RETURNS int RETURN 2 * n;
+        CREATE PROCEDURE bump(INOUT n int) LANGUAGE sql AS 'SELECT n + 1'"""));
     step("search", Jdbc::search);
     step("values", Jdbc::values);
     step("load and stream", Jdbc::loadAndStream);
@@ -149,7 +155,7 @@ public class Jdbc {
     lists("version columns", m -> m.getVersionColumns(null, "public", "items"), "COLUMN_NAME", "ctid");
     lists("functions", m -> m.getFunctions(null, "public", "twice"), "FUNCTION_NAME", "twice");
     lists("function columns", m -> m.getFunctionColumns(null, "public", "twice", "%"), "TYPE_NAME", "int4", "int4");
-    lists("procedures", m -> m.getProcedures(null, "public", "twice"), "PROCEDURE_NAME");
+    lists("procedures", m -> m.getProcedures(null, "public", "bump"), "PROCEDURE_NAME", "bump");
     lists("procedure columns", m -> m.getProcedureColumns(null, "public", "twice", "%"), "COLUMN_NAME", "returnValue", "n");
     lists("types", m -> m.getUDTs(null, "public", "notes", null), "TYPE_NAME", "notes");
     System.exit(failed ? 1 : 0);

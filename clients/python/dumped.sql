@@ -4,7 +4,8 @@ CREATE EXTENSION postgis;
 CREATE EXTENSION "uuid-ossp";
 CREATE SCHEMA app;
 CREATE TYPE app.mood AS ENUM ('sad', 'glad');
-CREATE SEQUENCE app.tickets AS integer START 100 INCREMENT 5 CACHE 10 CYCLE;
+CREATE SEQUENCE app.tickets AS integer START 100 INCREMENT 5 CYCLE;
+CREATE SEQUENCE app.unused CACHE 10;
 
 CREATE TABLE places (
   id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
@@ -51,6 +52,7 @@ CREATE FUNCTION app.nearest(query vector, k int DEFAULT 5) RETURNS TABLE (id big
   AS 'SELECT id FROM public.places ORDER BY embedding OPERATOR(public.<=>) query LIMIT k';
 CREATE FUNCTION app.shout() RETURNS trigger LANGUAGE plpgsql SET search_path = app, public
   AS 'BEGIN NEW.body := upper(NEW.body); RETURN NEW; END';
+CREATE PROCEDURE app.tally(least_id int, OUT n bigint) LANGUAGE sql AS 'SELECT count(*) FROM app.notes WHERE id >= least_id';
 CREATE TRIGGER shout BEFORE INSERT OR UPDATE OF body ON app.notes FOR EACH ROW WHEN (NEW.body <> '') EXECUTE FUNCTION app.shout();
 
 COMMENT ON SCHEMA app IS 'the application';
@@ -58,6 +60,7 @@ COMMENT ON TABLE app.notes IS 'it''s here';
 COMMENT ON COLUMN places.price IS 'in euros';
 COMMENT ON FUNCTION app.shout IS 'louder';
 
+INSERT INTO spatial_ref_sys (srid, auth_name, proj4text) VALUES (990001, 'ours', '+proj=longlat +R=3396190');
 INSERT INTO places (key, "Name", added, ends, embedding, geom) VALUES (NULL, 'é', '2024-01-01Z', 'infinity', '[1,2,3]', 'SRID=4326;POINT(1 2)');
 INSERT INTO app.notes (place, body) VALUES (1, E'tab\there'), (1, NULL);
 REFRESH MATERIALIZED VIEW app.extent;

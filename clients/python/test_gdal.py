@@ -43,6 +43,6 @@ def test_append_and_convert(window, tmp_path):
     assert "Feature Count: 40" in run("ogrinfo", "-so", tmp_path / "all.gpkg", "imported")
 
 
-def test_import_with_metadata(window):
-    run("ogr2ogr", "--config", "OGR_PG_ENABLE_METADATA", "YES", SOURCE, window, "-nln", "described")
-    assert psql("SELECT count(*) FROM described") == "20"
+def test_import_in_a_system_of_ones_own(window):
+    run("ogr2ogr", SOURCE, window, "-nln", "equal_area", "-t_srs", "+proj=laea +lat_0=10 +lon_0=10 +datum=WGS84")
+    assert "Lambert Azimuthal Equal Area" in run("ogrinfo", "-so", SOURCE, "equal_area")

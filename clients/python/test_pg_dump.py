@@ -35,9 +35,17 @@ def test_a_dump_reads_as_postgresqls(filled):
 @pytest.mark.parametrize("source, target", [(URL, URL), (POSTGRESQL, URL), (URL, POSTGRESQL)], ids=["within", "in", "out"])
 def test_plain(filled, new_database, source, target):
     script = run("pg_dump", filled(source))
-    assert "COPY public.spatial_ref_sys" in script or source != POSTGRESQL
+    assert "COPY public.spatial_ref_sys" in script
     psql(script, copy := new_database(target))
     assert_works(copy)
+    assert psql("SELECT auth_name FROM spatial_ref_sys WHERE srid = 990001", copy) == "ours"
+
+
+def test_a_dump_of_postgis_with_no_systems_of_its_own(new_database):
+    psql("CREATE EXTENSION postgis", source := new_database(POSTGRESQL))
+    script = run("pg_dump", source)
+    assert "proj4text) FROM stdin;\n\\.\n" in script
+    psql(script, new_database())
 
 
 @pytest.mark.parametrize("dumping, restoring", [("-Fc", "--single-transaction"), ("-Fd -j2", "-j2"), ("-Ft --column-inserts", "--no-owner")])

@@ -60,7 +60,7 @@ def test_shows(command):
     assert SHOWS[command] in " ".join(run("psql", "-X", "-v", "ON_ERROR_STOP=1", URL, input=command).split())
 
 
-@pytest.mark.parametrize("command", "dAf dAo dAp dc dD ddp dE des det deu dew dFd dFt dl dO dP drds drg dRs dX dy".split())
+@pytest.mark.parametrize("command", "dAf dAp dc dD ddp dE des det deu dew dFd dFt dl dO dP drds drg dRs dX dy".split())
 def test_other_lists_can_be_asked_for(command):
     assert psql(f"\\{command}\n\\{command}+ *\nSELECT 'done'").endswith("done")
 

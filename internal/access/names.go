@@ -141,6 +141,9 @@ func KindOf(object catalog.Object) string {
 	case *catalog.Enum:
 		return "type"
 	case *catalog.Function:
+		if o.Procedure {
+			return "procedure"
+		}
 		return "function"
 	case *catalog.Trigger:
 		return "trigger"

@@ -1,3 +1,14 @@
+// Package binder turns a parse tree into a typed plan: it resolves names,
+// picks overloads, inserts casts and infers the types of parameters.
+//
+// The plan that it makes follows the statement's own shape, and is correct as
+// it stands. Making it fast is the planner's job.
+//
+// Binding is a pure computation that holds no lock, so a fault is raised with
+// fail, which panics, and every exported function turns that back into an error.
+//
+// Start at binder.go; select.go shows the order of a query's clauses, and
+// scope.go how names are found. The rules for types are in the package typing.
 package binder
 
 import (
@@ -20,6 +31,8 @@ import (
 type Env struct {
 	Path   catalog.Path
 	Format *types.Format
+	// Interrupted, if set, returns an error once the statement has been cancelled.
+	Interrupted func() error
 	// Params gives the parameters' types, with nil for one that is to be inferred.
 	Params []*types.Type
 	// MoreParams lets the statement use parameters beyond those.
@@ -49,12 +62,13 @@ type binder struct {
 	user       catalog.Path // how the session looks up names, which stored SQL does not
 	userRights *catalog.Rights
 	lockers    map[plan.Col]func() // what checks that each scan's rows may be locked
+	effort     effort
 	inlined    int
 	describes  bool // the plan will not be run
 	lets       int
 }
 
-// Bind returns the plan of a SELECT, INSERT, UPDATE, DELETE or MERGE.
+// Bind returns the plan of a SELECT, INSERT, UPDATE, DELETE, MERGE or CALL.
 func Bind(env Env, node *pg.Node) (*plan.Statement, error) {
 	return run(env, func(b *binder) relation { return b.knownOutputs(b.topLevel(node)) })
 }
@@ -64,7 +78,7 @@ func CanBind(node *pg.Node) bool {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_SelectStmt:
 		return n.SelectStmt.IntoClause == nil
-	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt:
+	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt, *pg.Node_CallStmt:
 		return true
 	}
 	return false
@@ -105,7 +119,7 @@ func newBinder(env Env) *binder {
 		env: env, statement: &plan.Statement{}, owners: map[plan.Col]*block{},
 		functions: map[*catalog.Function]*builtin.Func{}, user: env.Path, userRights: new(env.Path.Rights()), describes: env.Trace != nil || env.Notes != nil,
 	}
-	b.env.rights, b.lockers = b.userRights, map[plan.Col]func(){}
+	b.env.rights, b.lockers, b.effort.interrupted = b.userRights, map[plan.Col]func(){}, env.Interrupted
 	b.Format, b.Default = env.Format, func(text string) *plan.Expr { return b.storedExpr(nil, text) }
 	for _, t := range env.Params {
 		b.Params = append(b.Params, env.Path.Current(t))
@@ -146,6 +160,8 @@ func (b *binder) anyStatement(outer *scope, node *pg.Node) relation {
 	switch n := node.Node.(type) {
 	case *pg.Node_SelectStmt:
 		return b.query(outer, n.SelectStmt)
+	case *pg.Node_CallStmt:
+		return b.callProcedure(outer, n.CallStmt.Funccall)
 	case *pg.Node_InsertStmt:
 		return b.write("INSERT", outer, n.InsertStmt.WithClause, func(s *scope) relation { return b.insert(s, n.InsertStmt) })
 	case *pg.Node_UpdateStmt:

@@ -64,6 +64,9 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	if call.Func == nil || call.Func.Aggregate == nil && (call.Func.Window == nil || n.Over == nil) {
 		checkPlainCall(n, name, call.Func != nil && call.Func.Window != nil)
 	}
+	if call.Op == plan.Call && call.Func.Defined != nil && call.Func.Defined.Procedure {
+		fail(pgerr.New(pgerr.WrongObjectType, "%s is a procedure", name).WithHint("To call a procedure, use CALL.").At(n.Location))
+	}
 	if b.env.Notes != nil {
 		b.env.Notes.Calls[n] = call.Func
 	}

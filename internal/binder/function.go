@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -88,6 +89,46 @@ func (b *binder) userCall(n *pg.FuncCall, call *plan.Expr) {
 		rest := slices.Clone(call.Args[last:])
 		call.Args = append(call.Args[:last], plan.New(plan.MakeArray, arrayOver(rest[0].Type), rest...))
 	}
+}
+
+// callProcedure binds CALL, in which even an OUT parameter has an argument. Its result is one row of the outputs, if there are any.
+func (b *binder) callProcedure(outer *scope, n *pg.FuncCall) relation {
+	b.statement.Command, b.statement.Changes = "CALL", true
+	schema, name := b.splitName(Names(n.Funcname), n.Location)
+	var signatures []*builtin.Func
+	for _, f := range b.env.Path.FindFunctions(schema, name) {
+		signature := catalog.Copy(f)
+		for i, p := range f.Params {
+			if p.Mode == catalog.Out {
+				signature.Params[i].Mode = catalog.InOut
+			}
+		}
+		signatures = append(signatures, FuncOf(signature))
+	}
+	args, names := b.arguments(newBlock(outer).in(clause{name: "CALL argument", noQueries: true}), n)
+	call, err := b.Call(name, signatures, args, names)
+	if err != nil {
+		failure := pgerr.From(err).At(n.Location)
+		failure.Message = strings.Replace(failure.Message, "function", "procedure", 1)
+		fail(failure)
+	}
+	f := b.env.Path.Object(call.Func.Defined.ID).(*catalog.Function)
+	if !f.Procedure {
+		fail(pgerr.New(pgerr.WrongObjectType, "%s is not a procedure", name).WithHint("To call a function, use SELECT.").At(n.Location))
+	}
+	for i, p := range slices.Backward(f.Params) {
+		if p.Mode == catalog.Out {
+			call.Args = slices.Delete(call.Args, i, i+1)
+		}
+	}
+	call.Func = FuncOf(f)
+	b.userCall(n, call)
+	columns := b.setColumns("", "column1", call)
+	scan := &plan.FunctionScan{Funcs: []plan.SetFunc{{Call: call, Cols: colsOf(columns), Spread: len(columns) > 1}}}
+	if len(f.Outputs()) == 0 {
+		return relation{node: scan, returnsNothing: true}
+	}
+	return relation{node: scan, columns: columns}
 }
 
 // ArgumentsOf returns the names by which the body of a SQL function reads its arguments.

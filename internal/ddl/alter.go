@@ -9,6 +9,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/trigger"
 )
@@ -61,7 +62,19 @@ func passOf(node *pg.Node) int {
 	return 5
 }
 
+// switchesNoTriggers reports whether a statement only turns the triggers of spatial_ref_sys on or off,
+// as tools do that go through every table. It has none.
+func (c *Context) switchesNoTriggers(n *pg.AlterTableStmt) bool {
+	return pgcatalog.Find(c.path(), n.Relation.Schemaname, n.Relation.Relname) == pgcatalog.SpatialRefSys && !slices.ContainsFunc(n.Cmds, func(cmd *pg.Node) bool {
+		kind := cmd.GetAlterTableCmd().Subtype
+		return kind != pg.AlterTableType_AT_EnableTrigAll && kind != pg.AlterTableType_AT_DisableTrigAll
+	})
+}
+
 func (c *Context) alterTable(n *pg.AlterTableStmt) error {
+	if c.switchesNoTriggers(n) {
+		return nil
+	}
 	mode := engine.ShareUpdateExclusive // so that validation holds up no reader or writer
 	if slices.ContainsFunc(n.Cmds, func(cmd *pg.Node) bool {
 		return cmd.GetAlterTableCmd().Subtype != pg.AlterTableType_AT_ValidateConstraint

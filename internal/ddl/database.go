@@ -217,3 +217,33 @@ func (c *Context) updateExtension(n *pg.AlterExtensionStmt) error {
 	c.notice("version \"%s\" of extension \"%s\" is already installed", version, n.Extname)
 	return nil
 }
+
+// AddReferenceSystems adds rows to spatial_ref_sys, and returns how many. It may skip those whose SRID is taken.
+func (c *Context) AddReferenceSystems(systems []catalog.ReferenceSystem, skipTaken bool) (added int64, _ error) {
+	const greatestSRID = 998999
+	if !c.path().Rights().Superuser {
+		return 0, pgerr.New(pgerr.InsufficientPrivilege, "permission denied for table spatial_ref_sys")
+	}
+	object, err := c.resolve("extension", pg.MakeStrNode("postgis"), engine.ShareUpdateExclusive, false)
+	if err != nil {
+		return 0, err
+	}
+	postgis, taken := catalog.Copy(object.(*catalog.Extension)), map[int]bool{}
+	for _, s := range pgcatalog.ReferenceSystems(postgis) {
+		taken[s.SRID] = true
+	}
+	postgis.Systems = slices.Clone(postgis.Systems)
+	for _, s := range systems {
+		switch {
+		case s.SRID < 1 || s.SRID > greatestSRID:
+			return 0, pgerr.New(pgerr.CheckViolation, "new row for relation \"spatial_ref_sys\" violates check constraint \"spatial_ref_sys_srid_check\"")
+		case !taken[s.SRID]:
+			postgis.Systems, taken[s.SRID], added = append(postgis.Systems, s), true, added+1
+		case !skipTaken:
+			return 0, pgerr.New(pgerr.UniqueViolation, "duplicate key value violates unique constraint \"spatial_ref_sys_pkey\"").
+				WithDetail("Key (srid)=(%d) already exists.", s.SRID)
+		}
+	}
+	c.Txn.Put(postgis)
+	return added, nil
+}

@@ -99,7 +99,7 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 	case *pg.Node_CreateEnumStmt:
 		return command("CREATE TYPE", c.createEnum, n.CreateEnumStmt)
 	case *pg.Node_CreateFunctionStmt:
-		return command("CREATE FUNCTION", c.createFunction, n.CreateFunctionStmt)
+		return command(map[bool]string{true: "CREATE PROCEDURE", false: "CREATE FUNCTION"}[n.CreateFunctionStmt.IsProcedure], c.createFunction, n.CreateFunctionStmt)
 	case *pg.Node_CreateTrigStmt:
 		return command("CREATE TRIGGER", c.createTrigger, n.CreateTrigStmt)
 	case *pg.Node_CreateSubscriptionStmt:
@@ -120,7 +120,7 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 	case *pg.Node_AlterEnumStmt:
 		return command("ALTER TYPE", c.alterEnum, n.AlterEnumStmt)
 	case *pg.Node_AlterFunctionStmt:
-		return command("ALTER FUNCTION", c.alterFunction, n.AlterFunctionStmt)
+		return command("ALTER "+objectWord(n.AlterFunctionStmt.Objtype), c.alterFunction, n.AlterFunctionStmt)
 	case *pg.Node_RenameStmt:
 		return command(renameTag(n.RenameStmt), c.rename, n.RenameStmt)
 	case *pg.Node_AlterObjectSchemaStmt:

@@ -34,16 +34,13 @@ func errDefinition(format string, args ...any) *pgerr.Error {
 }
 
 func (c *Context) createFunction(n *pg.CreateFunctionStmt) error {
-	if n.IsProcedure {
-		return pgerr.Unsupported("a procedure")
-	}
 	name := rangeOf(binder.Names(n.Funcname))
 	schema, err := c.schemaFor(name)
 	if err != nil {
 		return err
 	}
 	header := c.owned(catalog.FunctionClass, catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}, c.path().User)
-	f := &catalog.Function{Header: header, Volatility: catalog.Volatile}
+	f := &catalog.Function{Header: header, Procedure: n.IsProcedure, Volatility: catalog.Volatile}
 	for _, step := range []func(*catalog.Function, *pg.CreateFunctionStmt) error{c.readParams, c.readResult, c.readBody, c.claimSignature} {
 		if err := step(f, n); err != nil {
 			return err
@@ -115,6 +112,8 @@ func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err
 		implied = outputs[0].DataType()
 	} else if len(outputs) > 1 {
 		implied = types.Record.Type
+	} else if f.Procedure {
+		implied = types.Void.Type
 	}
 	if t = implied; n.ReturnType != nil {
 		if t, _, err = c.usableType(n.ReturnType); err != nil {
@@ -249,6 +248,9 @@ func (c *Context) claimSignature(f *catalog.Function, n *pg.CreateFunctionStmt) 
 		return err
 	}
 	f.Header = *cmp.Or(latest, catalog.Object(old)).Head()
+	if f.Procedure != old.Procedure {
+		return pgerr.New(pgerr.WrongObjectType, "cannot change routine kind").WithDetail("\"%s\" is a %s.", f.Name, kindOf(old))
+	}
 	hint := "Use DROP FUNCTION " + signature(f.Name, inputTypes(f)) + " first."
 	sameOutput := func(p, q catalog.Param) bool { return p.Name == q.Name && p.TypeOID == q.TypeOID }
 	if f.Result.TypeOID != old.Result.TypeOID || f.Set != old.Set || f.Result.DataType() == types.Record.Type && !slices.EqualFunc(f.Outputs(), old.Outputs(), sameOutput) {
@@ -266,7 +268,7 @@ func (c *Context) claimSignature(f *catalog.Function, n *pg.CreateFunctionStmt) 
 }
 
 func (c *Context) alterFunction(n *pg.AlterFunctionStmt) error {
-	object, err := c.resolve("function", &pg.Node{Node: &pg.Node_ObjectWithArgs{ObjectWithArgs: n.Func}}, engine.ShareUpdateExclusive, false)
+	object, err := c.resolve(kindNamed(n.Objtype), &pg.Node{Node: &pg.Node_ObjectWithArgs{ObjectWithArgs: n.Func}}, engine.ShareUpdateExclusive, false)
 	if err != nil {
 		return err
 	}

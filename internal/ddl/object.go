@@ -19,11 +19,8 @@ import (
 var kindOf = access.KindOf
 
 func kindNamed(t pg.ObjectType) string {
-	switch t {
-	case pg.ObjectType_OBJECT_MATVIEW:
+	if t == pg.ObjectType_OBJECT_MATVIEW {
 		return "materialized view"
-	case pg.ObjectType_OBJECT_ROUTINE:
-		return "function"
 	}
 	return strings.ToLower(strings.ReplaceAll(strings.TrimPrefix(t.String(), "OBJECT_"), "_", " "))
 }
@@ -61,6 +58,7 @@ var missingCodes = map[string]pgerr.Code{
 	"table": pgerr.UndefinedTable, "view": pgerr.UndefinedTable, "materialized view": pgerr.UndefinedTable, "sequence": pgerr.UndefinedTable,
 	"relation": pgerr.UndefinedTable, "index": pgerr.UndefinedObject, "extension": pgerr.UndefinedObject, "type": pgerr.UndefinedObject,
 	"trigger": pgerr.UndefinedObject, "schema": pgerr.InvalidSchemaName, "database": pgerr.InvalidCatalogName, "function": pgerr.UndefinedFunction,
+	"procedure": pgerr.UndefinedFunction, "routine": pgerr.UndefinedFunction,
 	"subscription": pgerr.UndefinedObject,
 }
 
@@ -115,7 +113,7 @@ func (c *Context) resolveFor(kind string, node *pg.Node, mode engine.LockMode, m
 		return nil, err
 	case kind == "type" && kindOf(object) != kind:
 		return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because %s requires it", name.Relname, c.describe(object))
-	case kind != "relation" && kindOf(object) != kind:
+	case kind != "relation" && kind != "routine" && kindOf(object) != kind:
 		return nil, errWrongKind(name.Relname, kind)
 	}
 	return object, nil
@@ -154,7 +152,7 @@ func (c *Context) find(kind string, node *pg.Node) (catalog.Object, error) {
 		return orNil(path.Subscription(path.DatabaseID, name.Relname)), c.checkSubscriber()
 	case "type":
 		return path.FindType(name.Schemaname, name.Relname), nil
-	case "function":
+	case "function", "procedure", "routine":
 		return c.findFunction(node.GetObjectWithArgs())
 	case "trigger":
 		on := rangeOf(names[:len(names)-1])

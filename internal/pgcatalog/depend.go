@@ -88,7 +88,7 @@ func (db *database) dependencies() []dependency {
 
 func (d *dependencies) addMember(member address, extension string) {
 	if e := d.db.Extension(d.db.DatabaseID, extension); e != nil {
-		d.found = append(d.found, dependency{member, address{pgExtension, e.ID, 0}, "e"})
+		d.found = append(d.found, dependency{member, address{pgExtension, extensionOID(e), 0}, "e"})
 	}
 }
 
@@ -135,7 +135,7 @@ func (db *database) descriptions() (found []description) {
 		add(pgSubscription, s.Head())
 	}
 	for e := range db.Extensions(db.DatabaseID) {
-		add(pgExtension, e.Head())
+		add(pgExtension, &catalog.Header{ID: extensionOID(e), Comment: cmp.Or(e.Comment, Extensions[e.Name].Comment)})
 	}
 	for _, r := range db.userRelations() {
 		add(pgClass, r.Header)

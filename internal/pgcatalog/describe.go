@@ -150,7 +150,7 @@ func serialSequence(c *builtin.Call, tableName, column string) (types.Value, err
 func describeRoutine(name, doc string, show func(routine) string) {
 	builtin.DefineStable(name, doc, builtin.Strict1(types.OID, types.Raw(types.Text.Type), func(c *builtin.Call, oid uint32) (types.Value, error) {
 		if r, ok := open(c.Env).routine(catalog.ID(oid)); ok {
-			return types.NewString(show(r)), nil
+			return either(r.Procedure && name == "pg_get_function_result", types.Null, types.NewString(show(r))), nil
 		}
 		return types.Null, nil
 	}))
@@ -167,12 +167,12 @@ func (r routine) definition() string {
 		values := each(strings.Split(s[1], ", "), Literal)
 		traits += fmt.Sprintf(" SET %s TO %s\n", s[0], either(s[0] == "search_path", strings.Join(values, ", "), Literal(s[1])))
 	}
-	tag := "$function"
+	tag := "$" + strings.ToLower(r.word())
 	for strings.Contains(r.Body, tag) {
 		tag += "x"
 	}
-	return fmt.Sprintf("CREATE OR REPLACE FUNCTION %s(%s)\n RETURNS %s\n LANGUAGE %s\n%sAS %s$%s%[6]s$\n",
-		fullName(r.schema, r.Name), r.paramList(false, true), r.resultText(), r.Language, traits, tag, r.Body)
+	return fmt.Sprintf("CREATE OR REPLACE %s %s(%s)\n%s LANGUAGE %s\n%sAS %s$%s%[7]s$\n", r.word(),
+		fullName(r.schema, r.Name), r.paramList(false, true), either(r.Procedure, "", " RETURNS "+r.resultText()+"\n"), r.Language, traits, tag, r.Body)
 }
 
 func objectComment(c *builtin.Call, args types.Row) string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // An Available describes an extension that can be created.
@@ -31,6 +32,11 @@ func (db *database) extensions() []extension {
 	})
 }
 
+// extensionOID gives PL/pgSQL a built-in OID, by which pg_dump knows that every database has it.
+func extensionOID(e *catalog.Extension) catalog.ID {
+	return either(e.Name == string(catalog.PLpgSQL), 13564, e.ID)
+}
+
 type offer struct {
 	Available
 	name      string
@@ -43,13 +49,14 @@ func (db *database) offers() []offer {
 
 var (
 	_ = virtual("pg_extension", pgExtension, (*database).extensions,
-		id("oid", func(e extension) catalog.ID { return e.ID }),
+		id("oid", func(e extension) catalog.ID { return extensionOID(e.Extension) }),
 		ident("extname", func(e extension) string { return e.Name }),
 		id("extowner", func(e extension) catalog.ID { return cmp.Or(e.Owner, catalog.Superuser) }),
 		id("extnamespace", func(e extension) catalog.ID { return e.schema.ID }),
 		fixed("extrelocatable bool f"),
 		text("extversion", func(e extension) string { return e.Version }),
-		fixed("extconfig _oid, extcondition _text"))
+		array("extconfig", types.OID, extension.dumpedTables),
+		array("extcondition", types.Text, extension.dumpConditions))
 
 	_ = virtual("pg_available_extensions", 12081, (*database).offers,
 		ident("name", func(o offer) string { return o.name }),

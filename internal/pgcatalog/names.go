@@ -112,6 +112,16 @@ func Lookup(path catalog.Path, reg *types.Type, text string) (catalog.ID, error)
 	return 0, pgerr.New(pgerr.AmbiguousFunction, "more than one function named \"%s\"", text)
 }
 
+// LookupSignature returns the OID of the function with a name and some inputs, or 0. The schema may be empty.
+func LookupSignature(path catalog.Path, schema, name string, inputs []uint32) catalog.ID {
+	for _, r := range (&database{Path: path}).routinesNamed(schema, name) {
+		if slices.Equal(each(r.Inputs(), paramType), inputs) {
+			return r.ID
+		}
+	}
+	return 0
+}
+
 // Name returns the text of a value of a reg type, or "" if nothing has that OID.
 func Name(path catalog.Path, reg *types.Type, oid catalog.ID) string {
 	db := &database{Path: path}
@@ -124,6 +134,8 @@ func Name(path catalog.Path, reg *types.Type, oid catalog.ID) string {
 		if t := path.Type(uint32(oid)); t != nil {
 			return TypeName(path, t, types.NoModifier)
 		}
+	case types.RegProcedure.Type:
+		return strings.TrimPrefix(db.describeObject(address{pgProc, oid, 0}), "function ")
 	case types.RegNamespace.Type:
 		for _, s := range db.schemas() {
 			if s.ID == oid {

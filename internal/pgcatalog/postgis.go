@@ -1,7 +1,6 @@
 package pgcatalog
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -38,43 +37,7 @@ func columnsOfType(t *types.Type) func(*database) []attribute {
 	return where(attributesOf((*database).userRelations), func(a attribute) bool { return a.of.table != nil && a.TypeOID == t.OID })
 }
 
-// A reference is a spatial reference system.
-type reference struct {
-	srid       int
-	wkt, proj4 string
-}
-
-// references lists WGS 84, Web Mercator and the zones of UTM.
-func references(*database) []reference {
-	const wgs84 = `GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563,AUTHORITY["EPSG","7030"]],AUTHORITY["EPSG","6326"]],` +
-		`PRIMEM["Greenwich",0,AUTHORITY["EPSG","8901"]],UNIT["degree",0.0174532925199433,AUTHORITY["EPSG","9122"]],AUTHORITY["EPSG","4326"]]`
-	const projected = `PROJCS["WGS 84 / %s",` + wgs84 + `,PROJECTION["%s"],PARAMETER["central_meridian",%d],PARAMETER["scale_factor",%g],` +
-		`PARAMETER["false_easting",%d],PARAMETER["false_northing",%d],UNIT["metre",1,AUTHORITY["EPSG","9001"]],%sAUTHORITY["EPSG","%d"]]`
-	const mercator = "+proj=merc +a=6378137 +b=6378137 +lat_ts=0 +lon_0=0 +x_0=0 +y_0=0 +k=1 +units=m +nadgrids=@null +wktext +no_defs"
-	found := []reference{
-		{3857, fmt.Sprintf(projected, "Pseudo-Mercator", "Mercator_1SP", 0, 1.0, 0, 0, `EXTENSION["PROJ4","`+mercator+`"],`, 3857), mercator},
-		{types.WGS84, wgs84, "+proj=longlat +datum=WGS84 +no_defs "},
-	}
-	for _, south := range []bool{false, true} {
-		for zone := 1; zone <= 60; zone++ {
-			srid, name := either(south, 32700, 32600)+zone, fmt.Sprintf("UTM zone %d%s", zone, either(south, "S", "N"))
-			found = append(found, reference{
-				srid, fmt.Sprintf(projected, name, "Transverse_Mercator", zone*6-183, 0.9996, 500000, either(south, 10000000, 0), "", srid),
-				fmt.Sprintf("+proj=utm +zone=%d %s+datum=WGS84 +units=m +no_defs ", zone, either(south, "+south ", "")),
-			})
-		}
-	}
-	return found
-}
-
 var (
-	_ = virtual(spatialRefSys, 17000, references,
-		number("srid", func(r reference) int { return r.srid }),
-		fixed("auth_name varchar EPSG"),
-		number("auth_srid", func(r reference) int { return r.srid }),
-		chars("srtext", func(r reference) string { return r.wkt }),
-		chars("proj4text", func(r reference) string { return r.proj4 }))
-
 	_ = virtual("public.geometry_columns", 17001, columnsOfType(types.Geometry.Type),
 		chars("f_table_catalog", attribute.databaseName),
 		ident("f_table_schema", attribute.schemaName),
@@ -100,6 +63,11 @@ func init() {
 	}
 	declare("find_srid", "The SRID of a geometry column, given its schema, table and name.",
 		builtin.Strict3(types.Varchar, types.Varchar, types.Varchar, types.Int4, findSRID))
+	noExtent := builtin.StrictN(types.Raw(types.Box2D.Type), func(*builtin.Call, types.Row) (types.Value, error) { return types.Null, nil },
+		types.Text, types.Text, types.Text, types.Bool)
+	for _, impl := range noExtent.Prefixes(2) {
+		declare("st_estimatedextent", "NULL, as no statistics are stored. Use ST_Extent.", impl)
+	}
 	declare("postgis_typmod_srid", "The SRID in a type modifier.", builtin.Pure1(types.Int4, types.Int4, func(m int64) int64 { return int64(shape(m).srid()) }))
 	declare("postgis_typmod_type", "The kind of shape in a type modifier.", builtin.Pure1(types.Int4, types.Text, func(m int64) string { return shape(m).kind() }))
 	declare("postgis_typmod_dims", "The number of dimensions in a type modifier.", builtin.Pure1(types.Int4, types.Raw(types.Int4.Type),

@@ -77,11 +77,12 @@ func (db *database) routineName(oid catalog.ID) string {
 
 func (r routine) kind() string {
 	if r.declared == nil {
-		return "f"
+		return either(r.Procedure, "p", "f")
 	}
 	return either(r.declared.Aggregate != nil, "a", either(r.declared.Window != nil, "w", "f"))
 }
 
+func (r routine) word() string    { return either(r.Procedure, "PROCEDURE", "FUNCTION") }
 func (r routine) oid() catalog.ID { return r.ID }
 
 func (r routine) estimate(hint string, usual float64) float64 {
@@ -112,7 +113,7 @@ func (r routine) paramList(tableColumns, defaults bool) string {
 		if (p.Mode == catalog.TableColumn) != tableColumns {
 			continue
 		}
-		item := modeWords[p.Mode] + either(p.Name == "", "", parser.QuoteIdentifier(p.Name)+" ") + TypeName(r.db.Path, p.DataType(), types.NoModifier)
+		item := cmp.Or(modeWords[p.Mode], either(r.Procedure, "IN ", "")) + either(p.Name == "", "", parser.QuoteIdentifier(p.Name)+" ") + TypeName(r.db.Path, p.DataType(), types.NoModifier)
 		if defaults && p.Default != "" {
 			item += " DEFAULT " + r.defaultOf(p)
 		}
@@ -129,6 +130,9 @@ func (r routine) defaultOf(p catalog.Param) string {
 }
 
 func (r routine) resultText() string {
+	if r.Procedure {
+		return ""
+	}
 	if columns := r.paramList(true, false); columns != "" {
 		return "TABLE(" + columns + ")"
 	}

@@ -68,7 +68,7 @@ var (
 		flag("is_scrollable", func(c builtin.Cursor) bool { return c.Scrolls }),
 		col("creation_time", types.TimestampTZ, func(c builtin.Cursor) datetime.Timestamp { return datetime.FromGo(c.Created) }))
 
-	_ = virtual("pg_timezone_names", 12126, func(db *database) []time.Time { return each(datetime.Zones(), db.env.Format.Now.In) },
+	timeZones = virtual("pg_timezone_names", 12126, func(db *database) []time.Time { return each(datetime.Zones(), db.env.Format.Now.In) },
 		text("name", func(now time.Time) string { return now.Location().String() }),
 		text("abbrev", func(now time.Time) string { return now.Format("MST") }),
 		col("utc_offset", types.Interval, func(now time.Time) datetime.Interval {
@@ -77,3 +77,14 @@ var (
 		}),
 		flag("is_dst", time.Time.IsDST))
 )
+
+func init() {
+	everyColumn := []int{0, 1, 2, 3}
+	builtin.DefineStable(timeZones.Name, "The rows of the view of that name.", builtin.TableOf(timeZones.Columns, func(c *builtin.Call, _ types.Row) (builtin.Rows, error) {
+		var values []types.Value
+		for row := range timeZones.Rows(c.Env, everyColumn) {
+			values = append(values, row...)
+		}
+		return builtin.RowsOf(len(everyColumn), values), nil
+	}))
+}

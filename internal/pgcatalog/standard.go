@@ -202,7 +202,7 @@ var (
 		ident("specific_schema", routine.schemaName),
 		ident("specific_name", routine.specificName),
 		identifying[routine]("routine"),
-		chars("routine_type", func(r routine) string { return either(r.kind() == "f", "FUNCTION", "") }),
+		chars("routine_type", func(r routine) string { return either(r.kind() == "f" || r.Procedure, r.word(), "") }),
 		chars("data_type", func(r routine) string { return standardName(r.Result.DataType()) }),
 		ident("type_udt_catalog", routine.databaseName),
 		ident("type_udt_schema", func(r routine) string { return r.db.schemaOfType(r.Result.DataType()).Name }),

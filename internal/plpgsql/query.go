@@ -201,6 +201,15 @@ func (c *compiler) sqlStatement() statement {
 		sql = "SELECT " + sql
 	}
 	q := c.query(sql)
+	if q.Node.GetCallStmt() != nil {
+		return plain(func(f *frame) error {
+			_, _, err := q.static(f, discard)
+			if err == nil && q.Results != nil {
+				return pgerr.Unsupported("CALL of a procedure with outputs in PL/pgSQL")
+			}
+			return err
+		})
+	}
 	in.single = in.single || q.Node.GetSelectStmt() == nil
 	return plain(func(f *frame) (err error) {
 		if in.targets != nil {

@@ -65,6 +65,9 @@ func (s *Session) runCommand(p *Portal) (err error) {
 	case *pg.Node_CopyStmt:
 		p.command, p.showCount = "COPY", true
 		p.count, err = s.copy(n.CopyStmt)
+	case *pg.Node_InsertStmt:
+		p.command, p.showCount = "INSERT", true
+		p.count, err = s.insertReferenceSystems(n.InsertStmt, p)
 	case *pg.Node_DiscardStmt:
 		p.command, err = s.discard(n.DiscardStmt.Target)
 	case *pg.Node_LockStmt:

@@ -3,7 +3,6 @@ package session
 import (
 	"io"
 	"slices"
-	"strings"
 	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -12,7 +11,6 @@ import (
 	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/copydata"
-	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -27,28 +25,15 @@ func (s *Session) copy(n *pg.CopyStmt) (rows int64, _ error) {
 	if n.Filename != "" {
 		return 0, pgerr.Unsupported("COPY with a file or program on the server").WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 	}
-	switch table := n.Relation; {
+	switch {
 	case isBackup(n):
 		return 0, s.copyBackup(n)
 	case !n.IsFrom:
 		return s.copyTo(n)
-	case table.Relname == "spatial_ref_sys" && pgcatalog.Find(s.path(), table.Schemaname, table.Relname) != nil:
-		return 0, s.copyNoReferenceSystems(len(n.Attlist))
+	case s.isSpatialRefSys(n.Relation):
+		return s.copyReferenceSystems(n)
 	}
 	return s.copyFrom(n)
-}
-
-// copyNoReferenceSystems accepts the COPY that is in every dump of PostGIS, and is empty unless users have added systems.
-func (s *Session) copyNoReferenceSystems(columns int) error {
-	data, err := s.client.CopyIn(false, columns)
-	if err != nil {
-		return err
-	}
-	start, err := io.ReadAll(io.LimitReader(data, 16))
-	if len(start) > 0 && strings.TrimSpace(string(start)) != `\.` {
-		return pgerr.Unsupported("adding to spatial_ref_sys")
-	}
-	return err
 }
 
 func (s *Session) copyLayout(n *pg.CopyStmt, columns []copydata.Column) (*copydata.Layout, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/cgsql/cgsql/internal/deparse"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
 )
@@ -21,8 +22,11 @@ type names Session
 
 func (n *names) Lookup(reg *types.Type, text string) (uint32, error) {
 	s := (*Session)(n)
-	if reg == types.RegType.Type {
+	switch reg {
+	case types.RegType.Type:
 		return s.lookUpType(text)
+	case types.RegProcedure.Type:
+		return s.lookUpSignature(text)
 	}
 	id, err := pgcatalog.Lookup(s.path(), reg, text)
 	return uint32(id), err
@@ -39,6 +43,27 @@ func (s *Session) lookUpType(text string) (uint32, error) {
 		return 0, err
 	}
 	return t.OID, nil
+}
+
+func (s *Session) lookUpSignature(text string) (uint32, error) {
+	statements, err := parser.Parse("DROP FUNCTION " + text)
+	if err != nil || len(statements) != 1 || statements[0].Node.GetDropStmt().Objects[0].GetObjectWithArgs().ArgsUnspecified {
+		return 0, pgerr.New(pgerr.InvalidTextRepresentation, "expected a name and a list of types in parentheses")
+	}
+	signature := statements[0].Node.GetDropStmt().Objects[0].GetObjectWithArgs()
+	var inputs []uint32
+	for _, arg := range signature.Objargs {
+		t, _, err := binder.ResolveType(s.binderEnv(nil), arg.GetTypeName())
+		if err != nil {
+			return 0, routine.Unplaced(err)
+		}
+		inputs = append(inputs, t.OID)
+	}
+	name := append([]string{""}, binder.Names(signature.Objname)...)
+	if id := pgcatalog.LookupSignature(s.path(), name[len(name)-2], name[len(name)-1], inputs); id != 0 {
+		return uint32(id), nil
+	}
+	return 0, pgerr.New(pgerr.UndefinedFunction, "function \"%s\" does not exist", text)
 }
 
 func (n *names) Name(reg *types.Type, oid uint32) string {

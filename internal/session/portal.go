@@ -205,7 +205,7 @@ func (s *Session) start(p *Portal) error {
 	if p.started || p.prepared.node == nil {
 		return nil
 	}
-	if p.started = true; !binder.CanBind(p.prepared.node) {
+	if p.started = true; !binder.CanBind(p.prepared.node) || p.prepared.addsSystems {
 		return s.runCommand(p)
 	}
 	return s.startPlan(p, p.prepared, p.params)
@@ -222,7 +222,7 @@ func (s *Session) startPlan(p *Portal, prepared *Prepared, params types.Row) err
 	if err != nil {
 		return err
 	}
-	p.command, p.showCount, p.countSent = cached.statement.Command, true, cached.statement.Command == "SELECT"
+	p.command, p.showCount, p.countSent = cached.statement.Command, cached.statement.Command != "CALL", cached.statement.Command == "SELECT"
 	if p.rows = e; cached.statement.Changes {
 		p.rows, p.count, err = s.finish(e)
 	}

@@ -17,11 +17,12 @@ type Prepared struct {
 	Params  []*types.Type
 	Results []plan.Result // nil if it returns no rows
 
-	node       *pg.Node // nil for the empty statement
-	source     string   // the text that node's locations refer to
-	cached     *cachedPlan
-	streamRows int              // see plan.Statement
-	variables  binder.Variables // those of the function that it is a part of
+	node        *pg.Node // nil for the empty statement
+	source      string   // the text that node's locations refer to
+	cached      *cachedPlan
+	streamRows  int              // see plan.Statement
+	variables   binder.Variables // those of the function that it is a part of
+	addsSystems bool             // it is an INSERT into spatial_ref_sys
 }
 
 // Parse prepares a statement under a name. A parameter's type is inferred where its OID is 0 or missing.
@@ -73,7 +74,11 @@ func (s *Session) prepare(statement parser.Statement, given binder.Env) (*Prepar
 		return nil, err
 	}
 	p := &Prepared{node: statement.Node, Params: given.Params}
-	if query := queryWithin(p.node); query != nil {
+	query := queryWithin(p.node)
+	if insert := p.node.GetInsertStmt(); s.isSpatialRefSys(insert.GetRelation()) {
+		query, p.addsSystems = insert.SelectStmt, true
+	}
+	if query != nil {
 		env := s.binderEnv(given.Params)
 		env.MoreParams = given.MoreParams
 		bound, err := binder.Bind(env, query)

@@ -16,6 +16,7 @@ type Names interface {
 // The reg types are OIDs that are read and written as names.
 var (
 	RegProc      = declareReg(24, 1008, "regproc")
+	RegProcedure = declareReg(2202, 2207, "regprocedure")
 	RegClass     = declareReg(2205, 2210, "regclass")
 	RegType      = declareReg(2206, 2211, "regtype")
 	RegNamespace = declareReg(4089, 4090, "regnamespace")

@@ -3,9 +3,11 @@ package postgis
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	"github.com/cgsql/cgsql/geom"
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
@@ -32,7 +34,13 @@ func init() {
 	define("st_distancesphere", "The least distance in metres between longitudes and latitudes, on the sphere.",
 		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return roundedMetres(c, a, b, false) }))
 	define("st_distancespheroid", "The least distance in metres between longitudes and latitudes, on the spheroid.",
-		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return metres(c, a, b, true) }))
+		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return metres(c, a, b, true) }),
+		builtin.Strict3(geometry, geometry, types.Text, float8, func(c *builtin.Call, a, b geom.EWKB, spheroid string) (float64, error) {
+			if !strings.Contains(strings.ReplaceAll(spheroid, " ", ""), ",6378137,298.257223563") {
+				return 0, pgerr.Unsupported("a spheroid other than that of WGS 84")
+			}
+			return metres(c, a, b, true)
+		}))
 	defineOnEarth("st_dwithin", "Whether the two are within some metres, inclusive.",
 		builtin.StrictN(boolean, func(c *builtin.Call, args types.Row) (bool, error) {
 			a, b := geography.Get(args[0]), geography.Get(args[1])

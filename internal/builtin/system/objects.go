@@ -12,7 +12,7 @@ var (
 )
 
 func init() {
-	for _, reg := range []types.Of[uint32]{types.RegProc, types.RegClass, types.RegType, types.RegNamespace, types.RegRole} {
+	for _, reg := range []types.Of[uint32]{types.RegProc, types.RegProcedure, types.RegClass, types.RegType, types.RegNamespace, types.RegRole} {
 		builtin.DeclareRelabel(builtin.Implicit, reg.Type, types.OID.Type)
 		builtin.DeclareRelabel(builtin.Implicit, types.OID.Type, reg.Type)
 		for _, integer := range []types.Of[int64]{types.Int2, types.Int4, types.Int8} {
