@@ -9,10 +9,10 @@ import (
 
 // layers lists the packages from the top down. Each stands for those below its folder too.
 var layers = []string{
-	"cmd", "bench", "internal/demo", "internal/servertest", "internal/sqllogic", "internal/backup", "server", "internal/metrics", "pgwire", "internal/replica",
+	"cmd", "bench", "internal/demo", "internal/servertest", "internal/sqllogic", "internal/backup", "internal/importer", "server", "internal/metrics", "pgwire", "internal/replica",
 	"internal/session", "internal/ddl", "internal/plpgsql", "internal/trigger", "internal/routine",
 	"internal/explain", "internal/deparse", "internal/copydata",
-	"sql/exec", "sql/planner", "internal/stats", "internal/binder", "internal/plan", "internal/pgcatalog",
+	"sql/exec", "sql/planner", "internal/stats", "internal/binder", "internal/shape", "internal/plan", "internal/pgcatalog",
 	"internal/builtin", "internal/settings", "internal/access", "engine", "catalog", "engine/cubegraph",
 	"sql/parser", "internal/tag", "internal/types", "internal/cell", "geom", "internal/simd", "internal/progress", "internal/version", "internal/memory", "internal/pgerr",
 }

@@ -14,6 +14,7 @@ import (
 
 type commands struct {
 	Serve   serveCommand     `cmd:"" help:"Serve a data directory."`
+	Import  importCommand    `cmd:"" help:"Load a file of vectors, places and times into a table, and index it."`
 	Backup  backupCommand    `cmd:"" help:"Copy the data of a running server into a directory."`
 	Demo    demoCommand      `cmd:"" help:"Load synthetic data into a throwaway server, run a query, and keep serving."`
 	Version kong.VersionFlag `help:"Print the version."`

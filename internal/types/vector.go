@@ -160,7 +160,7 @@ func (f vectorFormat) parseBinary(b []byte) (Value, error) {
 		if at := b[4+i*f.width:]; f.width == 4 {
 			v[i] = math.Float32frombits(binary.BigEndian.Uint32(at))
 		} else {
-			v[i] = fromHalf(binary.BigEndian.Uint16(at))
+			v[i] = FromHalf(binary.BigEndian.Uint16(at))
 		}
 	}
 	return NewFloats(v), checkVector(f.name, v)
@@ -220,7 +220,7 @@ const (
 )
 
 // RoundToHalf returns the nearest half-precision number, which may be infinite.
-func RoundToHalf(f float32) float32 { return fromHalf(toHalf(f)) }
+func RoundToHalf(f float32) float32 { return FromHalf(toHalf(f)) }
 
 func toHalf(f float32) uint16 {
 	bits := math.Float32bits(f)
@@ -231,7 +231,8 @@ func toHalf(f float32) uint16 {
 	return uint16(bits>>16)&halfSign | uint16(half)
 }
 
-func fromHalf(h uint16) float32 {
+// FromHalf returns the value of the bits of a half-precision number. It takes NaN for infinity.
+func FromHalf(h uint16) float32 {
 	size := int(h &^ halfSign)
 	steps := max(size>>halfFraction-1, 0)
 	f := math.Ldexp(float64(size-steps<<halfFraction), steps+halfMinExponent-halfFraction)
