@@ -122,6 +122,13 @@ func (c cluster) checkStreaming(t *testing.T) {
 	if !strings.Contains(plan, "CubeGraph Scan") || strings.Contains(plan, "Sort") || strings.Contains(plan, "Filter:") {
 		t.Errorf("%s does not stream:\n%s", remote, plan)
 	}
+	const prepare = `SET plan_cache_mode = force_generic_plan; PREPARE search (vector, geometry, timestamptz) AS
+		SELECT id FROM reports WHERE ST_Within(geom, $2) AND ts >= $3 ORDER BY embedding <-> $1 LIMIT 3;`
+	const execute = "EXECUTE search('[0,1,0,1,0,1,0,1,0,1,0,1,0,1,0,1]', ST_MakeEnvelope(2, 2, 4, 4, 4326), '2025-06-01')"
+	c.coordinator.Expect(prepare+execute, c.single.Run(prepare+execute)...)
+	if plan := c.plan(execute); strings.Count(plan, " ORDER BY ") != 2 {
+		t.Errorf("a search with parameters is not sent to 2 shards:\n%s", plan)
+	}
 	c.coordinator.Expect("SELECT count(DISTINCT id), count(*) FROM (SELECT id FROM reports ORDER BY embedding <-> '[0,1,0,1,0,1,0,1,0,1,0,1,0,1,0,1]' LIMIT 30000) r", "30000|30000")
 }
 

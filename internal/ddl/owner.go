@@ -244,7 +244,7 @@ func (c *Context) dropOwned(n *pg.DropOwnedStmt) error {
 	for _, owner := range owners {
 		for _, object := range c.objectsInReach() {
 			switch isOwned := object.Head().Owner == owner; {
-			case isOwned && kindOf(object) != "database":
+			case isOwned && kindOf(object) != "database" && kindOf(object) != "subscription":
 				doomed = append(doomed, whole(object.Head().ID))
 			case !isOwned && access.Mentions(object, owner):
 				err = cmp.Or(err, c.revokeAll(object, owner))

@@ -51,7 +51,7 @@ func (c *Context) lockSubscription(name string, missingOK bool) (*catalog.Subscr
 	return s, err
 }
 
-// checkSubscriber admits only superusers: a subscription connects wherever it is told to, and writes as postgres.
+// checkSubscriber admits only superusers: a subscription connects wherever it is told to, and writes to any table.
 func (c *Context) checkSubscriber() error {
 	if !c.path().Rights().Superuser {
 		return pgerr.New(pgerr.InsufficientPrivilege, "must be superuser to create or change subscriptions")

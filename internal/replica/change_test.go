@@ -112,6 +112,16 @@ func TestTableThatExistsKeepsItsOwnColumns(t *testing.T) {
 	p.down.Expect("SELECT id, serial, note, ST_AsText(geom) FROM t ORDER BY id", "1|1|local|POINT(10 2)", "2|7|local|POINT(30 4)")
 }
 
+func TestRowsAreWrittenAsTheOwner(t *testing.T) {
+	p := newPair(t, "CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)")
+	p.down.Run("CREATE ROLE owner; CREATE TABLE t (id int PRIMARY KEY, writer text DEFAULT current_user); ALTER TABLE t OWNER TO owner")
+	p.subscribe("everything")
+	p.catchUp()
+	p.up.Run("INSERT INTO t VALUES (2)")
+	p.catchUp()
+	p.down.Expect("SELECT writer FROM t", "owner", "owner")
+}
+
 func TestAddedColumns(t *testing.T) {
 	p := newPair(t, docs)
 	p.subscribe("everything")

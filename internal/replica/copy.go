@@ -108,9 +108,9 @@ func copyTable(ctx context.Context, table published, binary bool, remote *publis
 	if binary {
 		format = "binary"
 	}
-	return pipe(ctx,
-		remote, fmt.Sprintf("COPY (SELECT %s FROM %s WHERE %s) TO STDOUT (FORMAT %s)", list(names, identifier), source, cmp.Or(table.filter, "true"), format),
-		db, fmt.Sprintf("COPY %s (%s) FROM STDIN (FORMAT %s)", table.sql(), list(names, identifier), format))
+	copyTo := fmt.Sprintf("COPY (SELECT %s FROM %s WHERE %s) TO STDOUT (FORMAT %s)", list(names, identifier), source, cmp.Or(table.filter, "true"), format)
+	copyFrom := fmt.Sprintf("COPY %s (%s) FROM STDIN (FORMAT %s)", table.sql(), list(names, identifier), format)
+	return db.session.ActAs(findTable(db, table.name), func() error { return pipe(ctx, remote, copyTo, db, copyFrom) })
 }
 
 // pipe feeds the publisher's COPY TO into a local COPY FROM. Either's failure ends the other.

@@ -3,6 +3,7 @@
 // Each subscription has a worker. It copies the tables that are new, from one
 // snapshot of the publisher, and then applies the stream of pgoutput. It writes
 // through a session, as a client would, so defaults, checks and indexes all hold.
+// They may call a table owner's functions, so rows are written with that owner's privileges.
 //
 // # Invariants
 //

@@ -65,7 +65,7 @@ func (o *options) set(name, value string) error {
 }
 
 // setFlag only checks the flags that cannot change a result here: a transaction is always applied
-// once it has committed, by a superuser, and durably.
+// once it has committed, as each table's owner, and durably.
 func (o *options) setFlag(name, text string) error {
 	value, err := types.Bool.Parse(nil, cmp.Or(text, "true"))
 	if err != nil {

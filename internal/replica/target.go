@@ -74,6 +74,9 @@ func (t *target) apply(db *local, v verb, old, row *pglogrepl.TupleData) error {
 	if old == nil {
 		old = row
 	}
+	if len(old.Columns) != len(t.columns) || row != nil && len(row.Columns) != len(t.columns) {
+		return pgerr.New(pgerr.ProtocolViolation, "the publisher sent a row that does not have the %d columns that it described", len(t.columns))
+	}
 	w := t.write.reset(v)
 	for i, c := range t.columns {
 		if v != insert && c.isKey {
@@ -134,5 +137,9 @@ func (t *target) describeKey(row *pglogrepl.TupleData) string {
 func (t *target) execute(db *local) (rows int, _ error) {
 	w := &t.write
 	b := session.Binding{Statement: t.prefix + string(w.verb) + string(w.shape), Params: w.params, ParamFormats: w.formats}
-	return db.execute(b, func() (string, []uint32) { return w.sql(t) })
+	err := db.session.ActAs(t.table, func() (err error) {
+		rows, err = db.execute(b, func() (string, []uint32) { return w.sql(t) })
+		return err
+	})
+	return rows, err
 }
