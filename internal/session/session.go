@@ -56,6 +56,7 @@ type Session struct {
 	txn             transaction
 	statements      map[string]*Prepared
 	portals         map[string]*Portal
+	templates       map[string]*template // by shape
 	sequenceValues  map[catalog.ID]int64
 	lastSequence    catalog.ID // the one that nextval has used last
 	batchIsOneBlock bool       // a simple query of several statements is running
@@ -104,54 +105,6 @@ func (s *Session) Close() {
 // CancelKey returns what Host.Cancel takes to interrupt this session.
 func (s *Session) CancelKey() (processID uint32, secret []byte) {
 	return s.identity.ProcessID, s.secret[:]
-}
-
-// Query runs the statements of a simple query, in one transaction unless they say otherwise.
-func (s *Session) Query(sql string) error {
-	s.markActive(sql)
-	delete(s.statements, "")
-	s.ClosePortal("")
-	var statements []parser.Statement
-	err := s.guard(sql, func() (err error) {
-		statements, err = s.parse(sql)
-		return err
-	})
-	if err == nil && len(statements) == 0 {
-		s.client.Complete("")
-	}
-	s.batchIsOneBlock = len(statements) > 1
-	defer func() { s.batchIsOneBlock = false }()
-	for i := 0; i < len(statements) && err == nil; i++ {
-		err = s.guard(sql, func() error { return s.runSimple(statements[i], i == len(statements)-1) })
-	}
-	s.markDone(err)
-	return err
-}
-
-func (s *Session) runSimple(statement parser.Statement, last bool) error {
-	prepared, err := s.prepare(statement, binder.Env{})
-	if err != nil {
-		return err
-	}
-	p := &Portal{prepared: prepared, Results: prepared.Results}
-	defer p.close()
-	if err := s.start(p); err != nil {
-		return err
-	}
-	if p.Results != nil {
-		s.client.Describe(p)
-	}
-	if _, err := s.send(p, 0); err != nil {
-		return err
-	}
-	// The client hears that it is done only once it is committed.
-	if last && !s.txn.isBlock {
-		if err := s.commit(); err != nil {
-			return err
-		}
-	}
-	s.client.Complete(p.tag())
-	return nil
 }
 
 // Sync ends the implicit transaction of the extended protocol's messages.
@@ -216,7 +169,7 @@ func (s *Session) path() catalog.Path {
 }
 
 func (s *Session) binderEnv(params []*types.Type) binder.Env {
-	return binder.Env{Path: s.path(), Format: &s.format, Params: params}
+	return binder.Env{Path: s.path(), Format: &s.format, Params: params, Interrupted: s.interrupt.Err}
 }
 
 func (s *Session) notice(severity string, notice *pgerr.Error) {
