@@ -23,7 +23,7 @@ var cLocales = []string{"c", "posix", "c.utf-8", "c.utf8"}
 var databaseOptions = map[string][]string{
 	"template": {"template0", "template1"}, "encoding": {"utf8", "utf-8", "unicode"},
 	"locale": cLocales, "lc_collate": cLocales, "lc_ctype": cLocales, "locale_provider": {"libc"},
-	"tablespace": {"pg_default"}, "is_template": {"false"}, "allow_connections": {"true"},
+	"tablespace": {"pg_default"}, "is_template": {"false"}, "allow_connections": {"true"}, "strategy": {"wal_log", "file_copy"},
 }
 
 func (c *Context) createDatabase(n *pg.CreatedbStmt) error {

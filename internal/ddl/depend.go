@@ -55,6 +55,10 @@ func tiesOf(schema *catalog.Snapshot, object catalog.Object) (ties []tie) {
 	case *catalog.Index:
 		need(self, o.Table, slices.Concat(refsTo(o.Table, o.Columns()), o.Uses)...)
 		return ties
+	case *catalog.Extension:
+		if home := schema.Schema(o.Parent, "public"); home != nil && o.Name != string(catalog.PLpgSQL) {
+			need(self, 0, catalog.Ref{Object: home.ID})
+		}
 	case *catalog.Sequence:
 		need(self, o.OwnerTable, catalog.Ref{Object: o.OwnerTable, Column: o.OwnerColumn})
 	case *catalog.ForeignKey:

@@ -104,8 +104,8 @@ func formatType(c *builtin.Call, args types.Row) (types.Value, error) {
 	}
 	if !args[1].IsNull() && args[1].Int() >= 0 {
 		modifier = int32(args[1].Int())
-	} else if !args[1].IsNull() && t == types.BPChar.Type {
-		return types.NewString(t.Name), nil // character alone would mean character(1)
+	} else if !args[1].IsNull() && cmp.Or(t.Elem, t) == types.BPChar.Type {
+		return types.NewString(types.BPChar.Name + either(isArray(t), "[]", "")), nil // character alone would mean character(1)
 	}
 	return types.NewString(TypeName(path, t, modifier)), nil
 }

@@ -33,12 +33,24 @@ func (r relation) indexColumns() (columns []catalog.Column) {
 		column := catalog.Column{ID: catalog.ColumnID(i + 1)}
 		if c != 0 {
 			column.Name, column.Type = table.Column(c).Name, table.Column(c).Type
-		} else if column.Name, column.Type = "expr", r.index.Keys[i].Type; isCall(r.index.Keys[i].Expr) {
-			column.Name, _, _ = strings.Cut(r.index.Keys[i].Expr, "(")
+		} else {
+			column.Name, column.Type = keyName(r.index.Keys[i].Expr), r.index.Keys[i].Type
 		}
 		columns = append(columns, column)
 	}
 	return columns
+}
+
+// keyName names an index's column after the function or column with which its expression starts.
+func keyName(expr string) string {
+	node, _ := parser.ParseExpr(expr)
+	for node.GetTypeCast() != nil {
+		node = node.GetTypeCast().Arg
+	}
+	if names := slices.Concat(node.GetFuncCall().GetFuncname(), node.GetColumnRef().GetFields()); len(names) > 0 {
+		return names[len(names)-1].GetString_().GetSval()
+	}
+	return either(node.GetCoalesceExpr() != nil, "coalesce", "expr")
 }
 
 // isCall reports whether an expression is a call, which needs no parentheses as an index's key.

@@ -10,6 +10,12 @@ import (
 
 // The catalogs of features that cgsql lacks.
 func init() {
+	empty("information_schema.domains", 13392, `domain_catalog name, domain_schema name, domain_name name, data_type varchar, `+noMeasures+`,
+		domain_default varchar, udt_catalog name, udt_schema name, udt_name name, `+noScope+`, dtd_identifier name`)
+	empty("information_schema.domain_constraints", 13383, `constraint_catalog name, constraint_schema name, constraint_name name,
+		domain_catalog name, domain_schema name, domain_name name, is_deferrable varchar, initially_deferred varchar`)
+	empty("information_schema.foreign_tables", 13601, `foreign_table_catalog name, foreign_table_schema name, foreign_table_name name,
+		foreign_server_catalog name, foreign_server_name name`)
 	empty("pg_amop", 2602, `oid oid, amopfamily oid, amoplefttype oid, amoprighttype oid, amopstrategy int2, amoppurpose char, amopopr oid,
 		amopmethod oid, amopsortfamily oid`)
 	empty("pg_amproc", 2603, `oid oid, amprocfamily oid, amproclefttype oid, amprocrighttype oid, amprocnum int2, amproc regproc`)
@@ -41,6 +47,9 @@ func init() {
 	empty("pg_range", 3541, `rngtypid oid, rngsubtype oid, rngmultitypid oid, rngcollation oid, rngsubopc oid, rngcanonical regproc,
 		rngsubdiff regproc`)
 	empty("pg_rules", 12023, `schemaname name, tablename name, rulename name, definition text`)
+	empty("pg_replication_slots", 12261, `slot_name name, plugin name, slot_type text, datoid oid, database name, temporary bool, active bool,
+		active_pid int4, xmin xid, catalog_xmin xid, restart_lsn pg_lsn, confirmed_flush_lsn pg_lsn, wal_status text, safe_wal_size int8,
+		two_phase bool, conflicting bool`)
 	empty("pg_seclabel", 3596, `objoid oid, classoid oid, objsubid int4, provider text, label text`)
 	empty("pg_seclabels", 12099, `objoid oid, classoid oid, objsubid int4, objtype text, objnamespace oid, objname text, provider text,
 		label text`)

@@ -97,6 +97,8 @@ const noMeasures = `character_maximum_length int4, character_octet_length int4, 
 
 const noScope = "scope_catalog name, scope_schema name, scope_name name, maximum_cardinality int4"
 
+func itself(db *database) []*database { return []*database{db} }
+
 var standardModes = map[catalog.ParamMode]string{catalog.Out: "OUT", catalog.TableColumn: "OUT", catalog.InOut: "INOUT"}
 
 var (
@@ -148,6 +150,10 @@ var (
 	_ = virtual("information_schema.view_column_usage", 13541, viewUses(true), viewUseColumns(),
 		ident("column_name", func(u viewUse) string { return u.used.table.Column(u.column).Name }))
 
-	_ = virtual("information_schema.information_schema_catalog_name", 13301, func(db *database) []string { return []string{db.name()} },
-		ident("catalog_name", func(name string) string { return name }))
+	_ = virtual("information_schema.information_schema_catalog_name", 13301, itself, ident("catalog_name", (*database).name))
+
+	_ = virtual("information_schema.character_sets", 13321, itself,
+		fixed("character_set_catalog name, character_set_schema name, character_set_name name UTF8, character_repertoire name UCS, form_of_use name UTF8"),
+		ident("default_collate_catalog", (*database).name),
+		fixed("default_collate_schema name pg_catalog, default_collate_name name C"))
 )

@@ -23,7 +23,7 @@ func init() {
 	builtin.DefineStable("pg_options_to_table", "The names and values in a list of options.",
 		builtin.TableOf([]types.Field{{Name: "option_name", Type: types.Text.Type}, {Name: "option_value", Type: types.Text.Type}}, optionRows, types.ArrayOf(types.Text)))
 	builtin.DefineStable("pg_get_keywords", "The keywords, and how far each is reserved.",
-		builtin.TableOf([]types.Field{{Name: "word", Type: types.Text.Type}, {Name: "catcode", Type: types.Char.Type}}, keywordRows))
+		builtin.TableOf([]types.Field{{Name: "word", Type: types.Text.Type}, {Name: "catcode", Type: types.Char.Type}, {Name: "catdesc", Type: types.Text.Type}}, keywordRows))
 }
 
 func byteOfName(name string, i int64) types.Value {
@@ -41,12 +41,15 @@ func numberedElements(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
 	return builtin.RowsOf(2, values), nil
 }
 
+var keywordKinds = []string{"", "unreserved", "unreserved (cannot be function or type name)", "reserved (can be function or type name)", "reserved"}
+
 func keywordRows(*builtin.Call, types.Row) (builtin.Rows, error) {
 	var values []types.Value
 	for _, word := range parser.Keywords() {
-		values = append(values, types.NewString(word), types.NewString(" UCTR"[parser.KindOfKeyword(word):][:1]))
+		kind := parser.KindOfKeyword(word)
+		values = append(values, types.NewString(word), types.NewString(" UCTR"[kind:][:1]), types.NewString(keywordKinds[kind]))
 	}
-	return builtin.RowsOf(2, values), nil
+	return builtin.RowsOf(3, values), nil
 }
 
 func optionRows(_ *builtin.Call, args types.Row) (builtin.Rows, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/ddl"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/routine"
@@ -131,6 +132,9 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 		wait = engine.NoWait
 	}
 	for _, relation := range n.Relations {
+		if name := relation.GetRangeVar(); pgcatalog.Find(s.path(), name.Schemaname, name.Relname) != nil {
+			continue // a virtual table is read from a snapshot
+		}
 		// The grammar numbers the modes from 1, in the engine's order.
 		if err := s.ddlContext(&Portal{}).Lock(relation.GetRangeVar(), engine.LockMode(n.Mode-1), wait); err != nil {
 			return err

@@ -21,7 +21,7 @@ func init() {
 		builtin.Reduce(types.AnyElement, func(_ *builtin.Call, first, _ types.Value) (types.Value, error) { return first, nil }))
 
 	for _, t := range []builtin.Handle{
-		types.Int2, types.Int4, bigint, types.Float4, float8, numeric, types.OID, types.Text, types.BPChar,
+		types.Int2, types.Int4, bigint, types.Float4, float8, numeric, types.OID, types.Text, types.BPChar, types.Inet,
 		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval, types.AnyArray, types.AnyEnum,
 	} {
 		builtin.Define("min", "The least value.", extreme(t.Untyped(), -1))

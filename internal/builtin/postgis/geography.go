@@ -3,7 +3,7 @@ package postgis
 import (
 	"cmp"
 	"math"
-	"strings"
+	"regexp"
 
 	"github.com/cgsql/cgsql/geom"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -15,6 +15,16 @@ import (
 func defineOnEarth(name, doc string, impl builtin.Impl, argNames ...string) {
 	builtin.Declare(builtin.Func{Name: name, Doc: doc, Extension: extension, Impl: impl,
 		ArgNames: append(argNames, "use_spheroid"), Defaults: []string{"true"}})
+}
+
+var wgs84Axes = regexp.MustCompile(`, *6378137(\.0*)? *, *298\.25722`) // GRS 80 is within a millimetre of it
+
+// checkSpheroid accepts the text of the one spheroid that distances are measured on.
+func checkSpheroid(text string) error {
+	if !wgs84Axes.MatchString(text) {
+		return pgerr.Unsupported("a spheroid other than that of WGS 84")
+	}
+	return nil
 }
 
 func earth(spheroid bool) geom.Earth {
@@ -36,8 +46,8 @@ func init() {
 	define("st_distancespheroid", "The least distance in metres between longitudes and latitudes, on the spheroid.",
 		builtin.Strict2(geometry, geometry, float8, func(c *builtin.Call, a, b geom.EWKB) (float64, error) { return metres(c, a, b, true) }),
 		builtin.Strict3(geometry, geometry, types.Text, float8, func(c *builtin.Call, a, b geom.EWKB, spheroid string) (float64, error) {
-			if !strings.Contains(strings.ReplaceAll(spheroid, " ", ""), ",6378137,298.257223563") {
-				return 0, pgerr.Unsupported("a spheroid other than that of WGS 84")
+			if err := checkSpheroid(spheroid); err != nil {
+				return 0, err
 			}
 			return metres(c, a, b, true)
 		}))

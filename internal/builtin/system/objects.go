@@ -12,6 +12,8 @@ var (
 )
 
 func init() {
+	builtin.DeclareRelabel(builtin.Implicit, types.RegProc.Type, types.RegProcedure.Type)
+	builtin.DeclareRelabel(builtin.Implicit, types.RegProcedure.Type, types.RegProc.Type)
 	for _, reg := range []types.Of[uint32]{types.RegProc, types.RegProcedure, types.RegClass, types.RegType, types.RegNamespace, types.RegRole} {
 		builtin.DeclareRelabel(builtin.Implicit, reg.Type, types.OID.Type)
 		builtin.DeclareRelabel(builtin.Implicit, types.OID.Type, reg.Type)
