@@ -12,10 +12,10 @@ import (
 	"github.com/cgsql/cgsql/engine/internal/codec"
 )
 
-// A checkpoint is due once the log names a quarter of the rows, which bounds
+// A checkpoint is due once the log names a tenth of the rows, which bounds
 // both the time to restart and the share of the disk's work that checkpoints take.
 const (
-	checkpointShare = 4
+	checkpointShare = 10
 	shortestFullLog = 20_000
 )
 

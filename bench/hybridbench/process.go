@@ -84,7 +84,7 @@ func (s *server) timeRestarts(w workload) {
 	}
 	restart(os.Interrupt, "a clean stop")
 	// That is about the longest that the change log gets before a checkpoint.
-	random, batches := rand.New(rand.NewPCG(*seed, 2)), min(*rows, len(s.table.items))/5000
+	random, batches := rand.New(rand.NewPCG(*seed, 2)), min(*rows, len(s.table.items))/10_000
 	for range batches {
 		s.appendCopies(s.conn, random, 1000)
 	}

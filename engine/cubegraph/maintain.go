@@ -35,7 +35,7 @@ func (ix *Index) Maintain(ctx context.Context, horizon uint64) error {
 	dead := sort.Search(len(t.deaths), func(i int) bool { return t.rows[t.deaths[i]].deletedAt() > horizon })
 	workers := max(1, runtime.GOMAXPROCS(0)/2) // the rest are for queries
 	switch {
-	case 4*int(t.size()-t.linked) > int(g.built):
+	case 8*int(t.size()-t.linked) > int(g.built):
 		// This is a bulk load, and building is several times quicker than linking row by row.
 		return ix.recut(ctx, g, horizon, runtime.GOMAXPROCS(0))
 	case g.outgrown(&t) || 5*dead > len(t.rows):
