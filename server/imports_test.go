@@ -14,7 +14,7 @@ var layers = []string{
 	"internal/explain", "internal/deparse", "internal/copydata",
 	"sql/exec", "sql/planner", "internal/stats", "internal/binder", "internal/shape", "internal/plan", "internal/pgcatalog",
 	"internal/builtin", "internal/settings", "internal/access", "engine", "catalog", "engine/cubegraph",
-	"sql/parser", "internal/tag", "internal/types", "internal/cell", "geom", "internal/simd", "internal/progress", "internal/version", "internal/memory", "internal/pgerr",
+	"sql/parser", "internal/tag", "internal/types", "internal/cell", "geom", "internal/simd", "internal/progress", "internal/pacer", "internal/version", "internal/memory", "internal/pgerr",
 }
 
 const module = "github.com/cgsql/cgsql/"

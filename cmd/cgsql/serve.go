@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/cgsql/cgsql/internal/pacer"
 	"github.com/cgsql/cgsql/internal/version"
 	"github.com/cgsql/cgsql/server"
 )
@@ -53,6 +54,7 @@ func (c serveCommand) logger() *slog.Logger {
 }
 
 func (c serveCommand) Run(ctx context.Context) error {
+	pacer.Start()
 	logger := c.logger()
 	config, err := c.Access.applyTo(server.Config{
 		DataDir: c.Data, Listen: c.Listen, Logger: logger,

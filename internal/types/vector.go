@@ -156,11 +156,13 @@ func (f vectorFormat) parseBinary(b []byte) (Value, error) {
 		return Null, errBinary(f.name)
 	}
 	v := make([]float32, (len(b)-4)/f.width)
-	for i := range v {
-		if at := b[4+i*f.width:]; f.width == 4 {
-			v[i] = math.Float32frombits(binary.BigEndian.Uint32(at))
-		} else {
-			v[i] = FromHalf(binary.BigEndian.Uint16(at))
+	if b = b[4:]; f.width == 4 {
+		for i := 0; i < len(v) && len(b) >= 4; i, b = i+1, b[4:] { // this form needs no bounds checks
+			v[i] = math.Float32frombits(binary.BigEndian.Uint32(b))
+		}
+	} else {
+		for i := range v {
+			v[i] = FromHalf(binary.BigEndian.Uint16(b[2*i:]))
 		}
 	}
 	return NewFloats(v), checkVector(f.name, v)

@@ -1,0 +1,26 @@
+package pacer
+
+import (
+	"runtime"
+	"runtime/metrics"
+	"testing"
+)
+
+func TestPaceFollowsTheHeap(t *testing.T) {
+	t.Setenv("GOGC", "")
+	Start()
+	awaitPercent := func(least, most uint64) {
+		setting := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+		for range 10000 {
+			runtime.GC()
+			if metrics.Read(setting); least <= setting[0].Value.Uint64() && setting[0].Value.Uint64() <= most {
+				return
+			}
+		}
+		t.Fatalf("GOGC stayed at %d, outside %d to %d", setting[0].Value.Uint64(), least, most)
+	}
+	index := make([]byte, 480<<20)
+	awaitPercent(19, 20)
+	runtime.KeepAlive(index)
+	awaitPercent(1000, 2400)
+}
