@@ -1,7 +1,10 @@
 // Package version says which cgsql this is, and which PostgreSQL it stands in for.
 package version
 
-import "runtime/debug"
+import (
+	"fmt"
+	"runtime/debug"
+)
 
 // The version of PostgreSQL that clients are told, as text and as server_version_num.
 const (
@@ -9,10 +12,30 @@ const (
 	PostgreSQLNumber = "160004"
 )
 
-// String returns cgsql's own version.
+// Number is cgsql's own version.
+const Number = "0.1.0"
+
+// String returns the version, and the commit that the program was built from if Go recorded it.
 func String() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return Number
 	}
-	return "devel"
+	return describe(info)
+}
+
+func describe(info *debug.BuildInfo) string {
+	settings := map[string]string{}
+	for _, s := range info.Settings {
+		settings[s.Key] = s.Value
+	}
+	switch commit := settings["vcs.revision"]; {
+	case settings["vcs.modified"] == "true":
+		return fmt.Sprintf("%s (commit %.12s, modified)", Number, commit)
+	case commit != "":
+		return fmt.Sprintf("%s (commit %.12s)", Number, commit)
+	case info.Main.Sum != "": // installed by its module path, where an untagged version ends in the commit
+		return fmt.Sprintf("%s (module %s)", Number, info.Main.Version)
+	}
+	return Number
 }
