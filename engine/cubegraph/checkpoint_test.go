@@ -11,7 +11,7 @@ import (
 	"testing/iotest"
 )
 
-func saved(t *testing.T, ix *Index, commit uint64) []byte {
+func saved(t testing.TB, ix *Index, commit uint64) []byte {
 	t.Helper()
 	var image bytes.Buffer
 	must(t, ix.Save(&image, commit))

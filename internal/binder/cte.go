@@ -37,6 +37,9 @@ func (b *binder) with(outer *scope, n *pg.WithClause, body func(*scope) relation
 	if n == nil {
 		return body(outer)
 	}
+	if len(n.Ctes) > maxWithItems {
+		failTooComplex("A WITH clause may have at most %d queries.", maxWithItems)
+	}
 	s := &scope{outer: outer}
 	var nodes []*plan.With
 	for _, node := range n.Ctes {
@@ -49,7 +52,7 @@ func (b *binder) with(outer *scope, n *pg.WithClause, body func(*scope) relation
 		}
 		visible := s
 		if !n.Recursive {
-			visible = &scope{outer: outer, ctes: slices.Clone(s.ctes)}
+			visible = &scope{outer: outer, ctes: slices.Clip(s.ctes)}
 		}
 		c.bind = func() {
 			node := b.defineCTE(visible, c, n.Recursive)

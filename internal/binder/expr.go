@@ -16,7 +16,9 @@ import (
 )
 
 func (b *binder) expr(s *scope, node *pg.Node) *plan.Expr {
+	b.descend()
 	e := b.exprByKind(s, node)
+	b.ascend()
 	if b.env.Notes != nil {
 		b.env.Notes.Exprs[node] = e
 	}

@@ -161,6 +161,9 @@ func (s *scope) source(schema, name string, location int32) *source {
 
 // joinSources returns both lists in one, unless they share a name.
 func joinSources(left, right []*source) []*source {
+	if len(left)+len(right) > maxFromItems {
+		failTooComplex("A FROM clause may have at most %d tables and joins.", maxFromItems)
+	}
 	for _, r := range right {
 		for _, l := range left {
 			sameTableName := l.schema != "" && r.schema != "" && l.schema != r.schema

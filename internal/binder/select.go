@@ -14,6 +14,9 @@ import (
 // query binds a SELECT, a VALUES list or a set operation. A literal or
 // parameter in its select list is left without a type, for the caller to settle.
 func (b *binder) query(outer *scope, n *pg.SelectStmt) relation {
+	b.descend()
+	defer b.ascend()
+	b.countBinding(n)
 	if n.IntoClause != nil {
 		fail(pgerr.New(pgerr.SyntaxError, "SELECT ... INTO is not allowed here").At(n.IntoClause.Rel.Location))
 	}

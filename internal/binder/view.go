@@ -21,6 +21,7 @@ func (b *binder) enterView(view *catalog.Table) (query *pg.SelectStmt, leave fun
 	if slices.Contains(b.expanding, view.ID) {
 		fail(pgerr.New(pgerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation \"%s\"", view.Name))
 	}
+	b.countView()
 	return must(parser.Parse(view.Query))[0].Node.GetSelectStmt(), b.expand(view.ID)
 }
 

@@ -19,6 +19,7 @@ type Env struct {
 	StatementStart time.Time
 	Random         *Random
 	Session        Session
+	Meter          Meter // nil outside a session
 }
 
 // Detached returns an Env without a session, which serves immutable functions.

@@ -19,6 +19,8 @@ type Statement struct {
 	Columns []ColumnInfo
 	// Uses lists the relations that the statement names, with the lock it needs on each.
 	Uses []Use
+	// Depth is how deeply its expressions and queries nest, which the stack that it takes follows.
+	Depth int
 	// Refusal is set if the role that the statement was bound for lacks a privilege that it takes.
 	Refusal *pgerr.Error
 	// Changes is set if the statement changes rows, and Writes if it changes or locks any.

@@ -23,7 +23,12 @@ func Build(t testing.TB) string {
 // StartProcess runs the real program, and returns its URL and a way to kill it with SIGKILL.
 func StartProcess(t testing.TB, program, dir string) (url string, kill func()) {
 	t.Helper()
-	command := exec.CommandContext(t.Context(), program, "serve", "--data", dir, "--listen", "127.0.0.1:0")
+	return StartCommand(t, exec.CommandContext(t.Context(), program, "serve", "--data", dir, "--listen", "127.0.0.1:0"))
+}
+
+// StartCommand is StartProcess for any command that becomes a server.
+func StartCommand(t testing.TB, command *exec.Cmd) (url string, kill func()) {
+	t.Helper()
 	log, err := command.StderrPipe()
 	if err == nil {
 		err = command.Start()

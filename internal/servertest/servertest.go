@@ -2,10 +2,12 @@
 package servertest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -17,13 +19,21 @@ import (
 type Server struct {
 	*server.Server
 	Dir string
-	t   testing.TB
+	// Config is what the next Restart starts it with.
+	Config server.Config
+	t      testing.TB
 }
 
 // Start starts a server on a new data directory. Anything that it logs as an error fails the test.
 func Start(t testing.TB) *Server {
 	t.Helper()
-	s := &Server{Dir: t.TempDir(), t: t}
+	return StartWith(t, server.Config{})
+}
+
+// StartWith is Start with a configuration, whose directory and address it fills in. With a Logger, errors in the log are the test's own affair.
+func StartWith(t testing.TB, config server.Config) *Server {
+	t.Helper()
+	s := &Server{Dir: t.TempDir(), Config: config, t: t}
 	s.start()
 	t.Cleanup(s.stop)
 	return s
@@ -39,8 +49,10 @@ func (s *Server) Restart() {
 func (s *Server) start() {
 	s.t.Helper()
 	logger := slog.New(slog.NewTextHandler(failing{s.t}, &slog.HandlerOptions{Level: slog.LevelError}))
+	config := s.Config
+	config.DataDir, config.Listen, config.Logger = s.Dir, "127.0.0.1:0", cmp.Or(config.Logger, logger)
 	var err error
-	if s.Server, err = server.Start(server.Config{DataDir: s.Dir, Listen: "127.0.0.1:0", Logger: logger}); err != nil {
+	if s.Server, err = server.Start(config); err != nil {
 		s.t.Fatal(err)
 	}
 }
@@ -65,6 +77,47 @@ func (f failing) Write(line []byte) (int, error) {
 func (s *Server) Connect() *Conn {
 	s.t.Helper()
 	return Connect(s.t, s.URL())
+}
+
+// URLFor returns the URL of the database postgres for a user, who may be written as name:password.
+func (s *Server) URLFor(user string) string {
+	return "postgres://" + user + "@" + s.Addr().String() + "/postgres"
+}
+
+// Refusal returns the SQLSTATE with which a login fails, or "" if it succeeds.
+func Refusal(t testing.TB, url string) string {
+	t.Helper()
+	conn, err := pgconn.Connect(t.Context(), url)
+	if err == nil {
+		err = conn.Close(t.Context())
+	}
+	if err != nil && Code(err) == "" {
+		t.Fatal(err)
+	}
+	return Code(err)
+}
+
+// A Log holds what a server logs.
+type Log struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+// Logger returns one that writes to l from a level up.
+func (l *Log) Logger(level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(l, &slog.HandlerOptions{Level: level}))
+}
+
+func (l *Log) Write(line []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(line)
+}
+
+func (l *Log) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
 }
 
 // A Conn is closed when its test ends.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/memory"
 	"github.com/cgsql/cgsql/sql/parser"
@@ -24,6 +25,9 @@ type sessionMemory struct {
 	memory.Lease
 	kept int64 // by open portals, when the last request ended
 }
+
+// Hold pays for a value that is made outside a plan, such as an argument of EXECUTE.
+func (n *nested) Hold(_ *builtin.Call, bytes int64) error { return n.Reserve(bytes) }
 
 // parse pays for a client's text, and then parses it.
 func (s *Session) parse(sql string) ([]parser.Statement, error) {

@@ -21,8 +21,9 @@ import (
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
-// maxCallDepth bounds the functions and triggers that run within each other.
-const maxCallDepth = 1000
+// maxCallDepth bounds the functions and triggers that run within each other, and maxRunningDepth
+// the nesting of their statements in all. The process would not survive the end of its stack.
+const maxCallDepth, maxRunningDepth = 1000, 100_000
 
 // nested is a Session as the code that runs SQL within a statement sees it: a trigger.Host.
 type nested Session

@@ -139,7 +139,14 @@ func (e *plannerEnv) Evaluate(expr *plan.Expr) (types.Value, error) {
 	if expr.Any(func(part *plan.Expr) bool { return part.Func != nil && part.Func.Defined != nil }) {
 		return types.Null, pgerr.Unsupported("running a user's function while planning")
 	}
-	return exec.Evaluate(new((*Session)(e).env()), nil, expr)
+	env := (*Session)(e).env()
+	env.Meter = e
+	return exec.Evaluate(&env, nil, expr)
+}
+
+// Hold leaves a large value to be made when the statement runs, where it is paid for.
+func (*plannerEnv) Hold(*builtin.Call, int64) error {
+	return pgerr.Unsupported("making a large value while planning")
 }
 
 func (e *plannerEnv) Rows(table *catalog.Table) float64 {

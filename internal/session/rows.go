@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/trigger"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/exec"
@@ -24,6 +25,7 @@ type execution struct {
 	context     exec.Context
 	opened      bool
 	borrowsView bool
+	depth       int // that of its plan and of those that it runs within
 	// events marks where its events start, if it is to act on them when it ends.
 	events *trigger.Mark
 }
@@ -70,7 +72,12 @@ func (e *execution) next() (types.Row, error) {
 	e.s.running = e
 	defer func() { e.s.running = outer }()
 	if !e.opened {
-		e.opened = true
+		if e.opened, e.depth = true, e.plan.statement.Depth; outer != nil {
+			e.depth += outer.depth
+		}
+		if e.depth > maxRunningDepth {
+			return nil, pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded")
+		}
 		if err := e.runner.Open(e.context); err != nil {
 			return nil, err
 		}

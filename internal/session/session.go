@@ -76,6 +76,8 @@ type Session struct {
 	ranDDL       bool // so it may have temporary tables
 	mailbox      mailbox
 	activity     activity
+
+	catalogMemo any
 }
 
 func newSession(ctx context.Context, h *Host, client Client, values *settings.Values) *Session {
@@ -157,7 +159,7 @@ func (s *Session) guard(sql string, step func() error) (err error) {
 
 // env returns what a statement's functions see.
 func (s *Session) env() builtin.Env {
-	return builtin.Env{Context: s.interrupt, Format: &s.format, StatementStart: s.statementStart, Random: &s.random, Session: (*services)(s)}
+	return builtin.Env{Context: s.interrupt, Format: &s.format, StatementStart: s.statementStart, Random: &s.random, Session: (*services)(s), Meter: (*nested)(s)}
 }
 
 func (s *Session) path() catalog.Path {

@@ -38,7 +38,7 @@ func getArray(v Value) *Array  { return v.ref.(*Array) }
 func makeArray(a *Array) Value { return NewObject(a) }
 
 // MaxElems is the most elements that an array can have.
-const MaxElems = 1<<27 - 1
+const MaxElems = 1<<25 - 1
 
 // CountElems checks the dimensions of an array, and returns how many elements it has.
 func CountElems(dims []Dim) (int, error) {

@@ -25,6 +25,21 @@ type Tuple struct {
 // Size implements Object.
 func (t *Tuple) Size() int { return t.Values.Size() }
 
+// QuotingSize estimates the quotation marks in the text of a value, which double with each record within a record.
+func QuotingSize(v Value) (size int) {
+	switch object := v.ref.(type) {
+	case *Tuple:
+		for _, field := range object.Values {
+			size = max(size, 2*QuotingSize(field), 1)
+		}
+	case *Array:
+		if len(object.Elems) > 0 {
+			size = 2 * QuotingSize(object.Elems[0])
+		}
+	}
+	return size
+}
+
 // Record is the type of ROW(...) and of a whole row of a subquery.
 var Record = declare(&Type{
 	OID: 2249, ArrayOID: 2287, Name: "record", Category: PseudoCategory, Len: -1,
@@ -60,7 +75,8 @@ func appendTupleText(f *Format, dst []byte, v Value) []byte {
 			continue
 		}
 		text := t.Fields[i].Type.Text(f, field)
-		if text == "" || strings.ContainsAny(text, `"\(),`+spaces) {
+		// Quoting doubles with each level of records. Text that is too long already is refused later, so it need not grow.
+		if text == "" || len(text) <= MaxValueSize && strings.ContainsAny(text, `"\(),`+spaces) {
 			text = `"` + doubleQuotes.Replace(text) + `"`
 		}
 		dst = append(dst, text...)

@@ -89,6 +89,9 @@ func (v Value) Floats() []float32 { return unsafe.Slice((*float32)(v.ref.(floatD
 // Object undoes NewObject.
 func (v Value) Object() any { return v.ref }
 
+// MaxValueSize is the largest Size of a value, and the longest text of one.
+const MaxValueSize = 1<<30 - 1
+
 // Size estimates the bytes that keeping v costs.
 func (v Value) Size() int {
 	const own = int(unsafe.Sizeof(v))

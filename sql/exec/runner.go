@@ -61,6 +61,7 @@ type Runner struct {
 	statement *plan.Statement
 	context   Context
 	budget    spool.Budget
+	values    spool.Values
 	polls     uint
 
 	root    operator
@@ -91,6 +92,9 @@ func (r *Runner) Open(c Context) error {
 func (r *Runner) start(c Context) {
 	r.context, r.Env, r.Params, r.changed = c, c.Env, c.Params, 0
 	r.budget = spool.Budget{Limit: c.Memory, SortLimit: c.SortMemory, SpillDir: c.SpillDir, Lease: memory.Lease{Pool: c.Pool}}
+	if r.values = (spool.Values{Account: r.account()}); c.Memory > 0 {
+		r.Env.Meter = &r.values
+	}
 	r.Epoch++
 }
 

@@ -33,6 +33,9 @@ func Deparse(statement *pg_query.Node) (string, error) {
 }
 
 func deparse(statement *pg_query.Node) (string, error) {
+	if err := checkPrintable(statement); err != nil {
+		return "", err
+	}
 	text, err := pg_query.Deparse(&pg_query.ParseResult{Stmts: []*pg_query.RawStmt{{Stmt: statement}}})
 	if err != nil {
 		return "", pgerr.New(pgerr.InternalError, "could not print a parse tree: %v", err)

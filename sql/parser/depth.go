@@ -2,6 +2,7 @@ package parser
 
 import (
 	pg_query "github.com/pganalyze/pg_query_go/v5"
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
@@ -33,6 +34,37 @@ func checkDepth(sql string) error {
 		}
 	}
 	return nil
+}
+
+// maxPrintedDepth bounds the messages within each other, two for an operator, of a tree that is
+// printed. That takes far more of the C stack than parsing does: it gives out at under 6,000.
+const maxPrintedDepth = 2000
+
+func checkPrintable(tree *pg_query.Node) error {
+	if isDeeper(tree.ProtoReflect(), maxPrintedDepth) {
+		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
+			WithDetail("SQL that is stored, such as a view, may nest at most %d levels of operators.", maxPrintedDepth/2)
+	}
+	return nil
+}
+
+func isDeeper(m protoreflect.Message, levels int) (deeper bool) {
+	if levels < 0 {
+		return true
+	}
+	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
+		switch {
+		case field.Message() == nil:
+		case field.IsList():
+			for i := 0; i < value.List().Len() && !deeper; i++ {
+				deeper = isDeeper(value.List().Get(i).Message(), levels-1)
+			}
+		default:
+			deeper = isDeeper(value.Message(), levels-1)
+		}
+		return !deeper
+	})
+	return deeper
 }
 
 // A group is the text between a pair of brackets, or between CASE and END. It

@@ -67,6 +67,13 @@ func toString(c *builtin.Call, args types.Row) (string, error) {
 	if args[0].IsNull() || args[1].IsNull() {
 		return "", builtin.ErrNull
 	}
+	filler := len(args[1].Str())
+	if len(args) == 3 && !args[2].IsNull() {
+		filler += len(args[2].Str())
+	}
+	if err := c.Reserve(int64(filler) * int64(len(anyArray.Get(args[0]).Elems)-1)); err != nil {
+		return "", err
+	}
 	var parts []string
 	for _, e := range anyArray.Get(args[0]).Elems {
 		if !e.IsNull() {

@@ -104,7 +104,7 @@ func stack(_ *builtin.Call, values []types.Value) (*types.Array, error) {
 	return checked(slices.Concat([]types.Dim{{Lower: 1, Len: len(values)}}, inner), parts...)
 }
 
-func fill(_ *builtin.Call, args types.Row) (*types.Array, error) {
+func fill(c *builtin.Call, args types.Row) (*types.Array, error) {
 	for _, list := range args[1:] {
 		switch {
 		case list.IsNull() || slices.ContainsFunc(integers.Get(list).Elems, types.Value.IsNull):
@@ -122,6 +122,9 @@ func fill(_ *builtin.Call, args types.Row) (*types.Array, error) {
 	count, err := types.CountElems(dims)
 	if count == 0 {
 		return &types.Array{}, err
+	}
+	if err := c.Reserve(int64(count) * int64(args[0].Size())); err != nil {
+		return nil, err
 	}
 	return &types.Array{Dims: dims, Elems: slices.Repeat(args[:1], count)}, nil
 }

@@ -12,7 +12,7 @@ import (
 func init() {
 	const doc = "The two strings end to end."
 	for _, t := range []types.Of[string]{text, bytea, types.Varbit} {
-		builtin.DefineOperator("||", "cat", doc, builtin.Immutable, builtin.Try2(t, t, t, join))
+		builtin.DefineOperator("||", "cat", doc, builtin.Immutable, builtin.Strict2(t, t, t, join))
 		if t.Type != types.Varbit.Type {
 			builtin.Define("string_agg", "The strings joined, each but the first after its delimiter.",
 				builtin.Fold(t, (*joined).add, (*joined).result, t, t).Lenient())
@@ -36,6 +36,9 @@ func init() {
 			if args[0].IsNull() {
 				return "", builtin.ErrNull
 			}
+			if err := c.Reserve(int64(len(args[0].Str())) * int64(len(args)-2)); err != nil {
+				return "", err
+			}
 			return concat(c, args, 1, args[0].Str()), nil
 		}, text, types.Any).Lenient())
 	const docFormat = "A template with %s, %I and %L filled in as text, identifiers and literals."
@@ -49,8 +52,8 @@ func init() {
 	}
 }
 
-func join(a, b string) (string, error) {
-	if err := checkSize(int64(len(a) + len(b))); err != nil {
+func join(c *builtin.Call, a, b string) (string, error) {
+	if err := c.Reserve(int64(len(a) + len(b))); err != nil {
 		return "", err
 	}
 	return a + b, nil
@@ -61,7 +64,7 @@ type joined struct {
 	seen bool
 }
 
-func (j *joined) add(_ *builtin.Call, args types.Row) error {
+func (j *joined) add(c *builtin.Call, args types.Row) error {
 	if args[0].IsNull() {
 		return nil
 	}
@@ -70,7 +73,7 @@ func (j *joined) add(_ *builtin.Call, args types.Row) error {
 	}
 	j.WriteString(args[0].Str())
 	j.seen = true
-	return checkSize(int64(j.Len()))
+	return c.Reserve(int64(j.Len()))
 }
 
 func (j *joined) result(*builtin.Call) (string, error) { return j.String(), builtin.NullUnless(j.seen) }

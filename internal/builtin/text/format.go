@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"regexp"
 	"strconv"
 
@@ -26,9 +27,15 @@ func format(c *builtin.Call, args types.Row) (string, error) {
 	}
 	f := formatter{call: c, args: args}
 	var err error
+	var size int64
 	filled := specifier.ReplaceAllStringFunc(args[0].Str(), func(spec string) (s string) {
 		if err == nil {
 			s, err = f.fill(specifier.FindStringSubmatch(spec))
+			size += int64(len(s))
+			err = cmp.Or(err, c.Reserve(size))
+		}
+		if err != nil {
+			return ""
 		}
 		return s
 	})
@@ -72,7 +79,7 @@ func (f *formatter) fill(m []string) (s string, err error) {
 	if err != nil {
 		return "", err
 	}
-	padding, err := repeat(" ", max(n.Int(), -n.Int())-characters.length(s))
+	padding, err := repeat(f.call, " ", max(n.Int(), -n.Int())-characters.length(s))
 	if left || n.Int() < 0 {
 		return s + padding, err
 	}

@@ -79,6 +79,16 @@ func find(c *builtin.Call, s, expression, flags string, n int) ([]pattern.Match,
 	if err != nil {
 		return nil, err
 	}
+	// A match takes far more memory than its text, so a long string is searched for no more than have been paid for.
+	const few, bytesPerMatch = 1 << 16, 128
+	for most := few; n < 0 && most <= len(s); most *= 4 {
+		if err := c.Reserve(int64(most) * bytesPerMatch); err != nil {
+			return nil, err
+		}
+		if found, err := re.Find(s, most); len(found) < most || err != nil {
+			return found, err
+		}
+	}
 	return re.Find(s, n)
 }
 

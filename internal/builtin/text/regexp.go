@@ -171,7 +171,7 @@ func regexpReplace(c *builtin.Call, args types.Row) (string, error) {
 	out, from := []byte(whole[:len(whole)-len(rest)]), 0
 	for i := 0; i < len(found) && err == nil; i++ {
 		out, from = expand(append(out, rest[from:found[i][0]]...), args[2].Str(), rest, found[i]), found[i][1]
-		err = checkSize(int64(len(out)))
+		err = c.Reserve(int64(len(out)))
 	}
 	return string(out) + rest[from:], err
 }

@@ -1,6 +1,9 @@
 package text
 
 import (
+	"cmp"
+	"iter"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -102,52 +105,60 @@ func init() {
 	builtin.Define("split_part", "One of the fields between delimiters, counted from 1, or from the end if negative.",
 		builtin.Try3(text, text, int4, text, splitPart))
 	builtin.Define("string_to_array", "The fields between delimiters; those equal to a third argument become NULL.",
-		builtin.StrictN(texts, func(_ *builtin.Call, args types.Row) (*types.Array, error) {
-			return types.NewList(fields(args)), builtin.NullUnless(!args[0].IsNull())
+		builtin.StrictN(texts, func(c *builtin.Call, args types.Row) (*types.Array, error) {
+			values, err := fields(c, args)
+			return types.NewList(values), cmp.Or(err, builtin.NullUnless(!args[0].IsNull()))
 		}, text, text, text).Lenient().Prefixes(2)...)
 	builtin.Define("string_to_table", "The fields between delimiters; those equal to a third argument become NULL.",
-		builtin.SetOf(text, func(_ *builtin.Call, args types.Row) (builtin.Rows, error) {
-			return builtin.RowsOf(1, fields(args)), nil
+		builtin.SetOf(text, func(c *builtin.Call, args types.Row) (builtin.Rows, error) {
+			values, err := fields(c, args)
+			return builtin.RowsOf(1, values), err
 		}, text, text, text).Lenient().Prefixes(2)...)
 }
 
-// split does not cut at an empty delimiter.
-func split(s, delimiter string) []string {
+// split yields the fields of s, and counts them. It does not cut at an empty delimiter.
+func split(s, delimiter string) (_ iter.Seq[string], count int) {
 	if delimiter == "" {
-		return []string{s}
+		return slices.Values([]string{s}), 1
 	}
-	return strings.Split(s, delimiter)
+	return strings.SplitSeq(s, delimiter), strings.Count(s, delimiter) + 1
 }
 
 func splitPart(s, delimiter string, n int64) (string, error) {
 	if n == 0 {
 		return "", pgerr.New(pgerr.InvalidParameterValue, "field position must not be zero")
 	}
-	parts := split(s, delimiter)
+	parts, count := split(s, delimiter)
 	if n < 0 {
-		n += int64(len(parts)) + 1
+		n += int64(count) + 1
 	}
-	if n < 1 || n > int64(len(parts)) {
-		return "", nil
+	for part := range parts {
+		if n--; n == 0 {
+			return part, nil
+		}
 	}
-	return parts[n-1], nil
+	return "", nil
 }
 
 // fields cuts at every character if the delimiter is NULL.
-func fields(args types.Row) []types.Value {
-	var parts []string
-	switch {
-	case args[0].IsNull() || args[0].Str() == "":
-	case args[1].IsNull():
-		parts = strings.Split(args[0].Str(), "")
-	default:
-		parts = split(args[0].Str(), args[1].Str())
+func fields(c *builtin.Call, args types.Row) ([]types.Value, error) {
+	if args[0].IsNull() || args[0].Str() == "" {
+		return nil, nil
 	}
-	values := make([]types.Value, len(parts))
-	for i, part := range parts {
-		if len(args) < 3 || args[2].IsNull() || args[2].Str() != part {
-			values[i] = types.NewString(part)
+	parts, count := strings.SplitSeq(args[0].Str(), ""), len(args[0].Str())
+	if !args[1].IsNull() {
+		parts, count = split(args[0].Str(), args[1].Str())
+	}
+	if err := c.Reserve(int64(count) * int64(types.Null.Size())); err != nil {
+		return nil, err
+	}
+	values := make([]types.Value, 0, count)
+	for part := range parts {
+		if len(args) == 3 && !args[2].IsNull() && args[2].Str() == part {
+			values = append(values, types.Null)
+		} else {
+			values = append(values, types.NewString(part))
 		}
 	}
-	return values
+	return values, nil
 }

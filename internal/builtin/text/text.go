@@ -5,6 +5,7 @@
 package text
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -25,16 +26,6 @@ var (
 
 	texts = types.ArrayOf(text)
 )
-
-// maxBytes is the longest string that a function will make.
-const maxBytes = 1<<30 - 5
-
-func checkSize(size int64) error {
-	if size > maxBytes {
-		return pgerr.New(pgerr.ProgramLimitExceeded, "requested length too large")
-	}
-	return nil
-}
 
 func init() {
 	for _, name := range []string{"length", "char_length", "character_length"} {
@@ -62,8 +53,8 @@ func init() {
 		Impl: builtin.Pure2(text, text, boolean, strings.HasPrefix)})
 	builtin.Define("unistr", `With the escapes \XXXX, \+XXXXXX, \uXXXX and \UXXXXXXXX replaced by their characters.`,
 		builtin.Try1(text, text, unistr))
-	builtin.Define("repeat", "The string several times over.", builtin.Try2(text, int4, text, repeat))
-	builtin.Define("replace", "With each occurrence of one string replaced by another.", builtin.Try3(text, text, text, text, replace))
+	builtin.Define("repeat", "The string several times over.", builtin.Strict2(text, int4, text, repeat))
+	builtin.Define("replace", "With each occurrence of one string replaced by another.", builtin.Strict3(text, text, text, text, replace))
 	builtin.Define("translate", "With each character of one set replaced by its match in another, or dropped.",
 		builtin.Try3(text, text, text, text, translate))
 	builtin.Overload(builtin.Func{Name: "normalize", Doc: "In a Unicode normal form.", Defaults: []string{"NFC"}},
@@ -129,31 +120,28 @@ func unistr(s string) (_ string, err error) {
 	return s, err
 }
 
-func repeat(s string, times int64) (string, error) {
-	if err := checkSize(int64(len(s)) * times); err != nil {
+func repeat(c *builtin.Call, s string, times int64) (string, error) {
+	if err := c.Reserve(int64(len(s)) * times); err != nil {
 		return "", err
 	}
 	return strings.Repeat(s, int(max(times, 0))), nil
 }
 
-func replace(s, from, to string) (string, error) {
-	if err := checkSize(int64(strings.Count(s, from)) * int64(len(to))); err != nil || from == "" {
+func replace(c *builtin.Call, s, from, to string) (string, error) {
+	if err := c.Reserve(int64(strings.Count(s, from)) * int64(len(to))); err != nil || from == "" {
 		return s, err
 	}
 	return strings.ReplaceAll(s, from, to), nil
 }
 
 func translate(s, from, to string) (string, error) {
-	sources, targets := []rune(from), []rune(to)
-	return strings.Map(func(c rune) rune {
-		switch i := slices.Index(sources, c); {
-		case i < 0:
-			return c
-		case i < len(targets):
-			return targets[i]
+	replacements, targets := map[rune]rune{}, []rune(to)
+	for i, c := range slices.Backward([]rune(from)) {
+		if replacements[c] = -1; i < len(targets) {
+			replacements[c] = targets[i]
 		}
-		return -1
-	}, s), nil
+	}
+	return strings.Map(func(c rune) rune { return cmp.Or(replacements[c], c) }, s), nil
 }
 
 var normalForms = map[string]norm.Form{"NFC": norm.NFC, "NFD": norm.NFD, "NFKC": norm.NFKC, "NFKD": norm.NFKD}
@@ -173,13 +161,13 @@ func defineTrim(name, where string, trim func(s, set string) string) {
 }
 
 func padder(join func(s, fill string) string) []builtin.Impl {
-	return builtin.StrictN(text, func(_ *builtin.Call, args types.Row) (string, error) {
+	return builtin.StrictN(text, func(c *builtin.Call, args types.Row) (string, error) {
 		s, length, fill := args[0].Str(), args[1].Int(), builtin.Optional(args, 2, text, " ")
 		missing := length - characters.length(s)
 		if missing <= 0 || fill == "" {
 			return characters.first(s, length), nil
 		}
-		fill, err := repeat(fill, missing/characters.length(fill)+1)
+		fill, err := repeat(c, fill, missing/characters.length(fill)+1)
 		return join(s, characters.first(fill, missing)), err
 	}, text, int4, text).Prefixes(2)
 }

@@ -28,7 +28,7 @@ func (c *Compiler) call(e *plan.Expr) Func {
 		return c.spreadCall(e)
 	}
 	args, row := c.CompileAll(e.Args), make(types.Row, len(e.Args))
-	site, body, strict := c.Site(e), e.Func.Scalar, e.Func.Strict
+	site, body, strict := c.Site(e), metered(e), e.Func.Strict
 	return func() (_ types.Value, err error) {
 		null := false
 		for i, arg := range args {
@@ -44,9 +44,43 @@ func (c *Compiler) call(e *plan.Expr) Func {
 	}
 }
 
+// metered returns the body of a call, which reserves memory for its result if that has no fixed size.
+func metered(e *plan.Expr) func(*builtin.Call, types.Row) (types.Value, error) {
+	body, joinsArguments := e.Func.Scalar, e.Func.Variadic
+	if e.Type.Len > 0 {
+		return body
+	}
+	return func(site *builtin.Call, args types.Row) (types.Value, error) {
+		if joinsArguments { // which may all be one large value
+			if err := site.Reserve(int64(args.Size())); err != nil {
+				return types.Null, err
+			}
+		}
+		result, err := body(site, args)
+		if err != nil {
+			return types.Null, err
+		}
+		return result, site.Reserve(int64(result.Size()))
+	}
+}
+
+// bounded is metered for an expression that is not a call.
+func bounded(compile func(*Compiler, *plan.Expr) Func) func(*Compiler, *plan.Expr) Func {
+	return func(c *Compiler, e *plan.Expr) Func {
+		compute, site := compile(c, e), c.Site(e)
+		return func() (types.Value, error) {
+			result, err := compute()
+			if err != nil {
+				return types.Null, err
+			}
+			return result, site.Reserve(int64(result.Size() + types.QuotingSize(result)))
+		}
+	}
+}
+
 // spreadCall is call with VARIADIC before its last argument.
 func (c *Compiler) spreadCall(e *plan.Expr) Func {
-	site, last := c.Site(e), len(e.Args)-1
+	site, body, last := c.Site(e), metered(e), len(e.Args)-1
 	return c.nary(e, func(args types.Row) (types.Value, error) {
 		if args[last].IsNull() {
 			return types.Null, nil
@@ -56,7 +90,7 @@ func (c *Compiler) spreadCall(e *plan.Expr) Func {
 		if args = slices.Concat(args[:last], rest); e.Func.Strict && HasNull(args) {
 			return types.Null, nil
 		}
-		return e.Func.Scalar(site, args)
+		return body(site, args)
 	})
 }
 

@@ -145,14 +145,14 @@ func init() { // the table refers to itself by way of Compile
 		plan.AnyElement:  (*Compiler).quantified,
 		plan.AllElement:  (*Compiler).quantified,
 		plan.Let:         (*Compiler).let,
-		plan.CastViaText: (*Compiler).castViaText,
+		plan.CastViaText: bounded((*Compiler).castViaText),
 		plan.Fit:         (*Compiler).fit,
 		plan.MapArray:    (*Compiler).mapArray,
-		plan.MakeArray:   (*Compiler).makeArray,
+		plan.MakeArray:   bounded((*Compiler).makeArray),
 		plan.Subscript:   (*Compiler).subscript,
 		plan.Slice:       (*Compiler).slice,
 		plan.SetElement:  (*Compiler).setElement,
-		plan.MakeRow:     (*Compiler).makeRow,
+		plan.MakeRow:     bounded((*Compiler).makeRow),
 		plan.Field:       (*Compiler).field,
 	}
 }
