@@ -46,6 +46,7 @@ type importCommand struct {
 	Delimiter  string   `group:"File" placeholder:"CHAR" help:"What stands between fields: one character, or tab."`
 	Quoting    string   `group:"File" default:"double" enum:"double,backslash,none" placeholder:"WAY" help:"How a quoted value holds a quote: double or backslash; none if values are never quoted."`
 	HeaderLine uint16   `group:"File" placeholder:"N" help:"The line that has the columns' names."`
+	ShortRows  bool     `group:"File" help:"A row may end early, and has NULL in its other columns."`
 	Columns    []string `group:"File" placeholder:"NAME" help:"The columns' names, for a file without a header."`
 }
 
@@ -78,7 +79,9 @@ func (c importCommand) Run(ctx context.Context) error {
 	}
 	return importer.Run(ctx, importer.Options{
 		URL: c.URL, Schema: c.Schema, Table: c.Table, File: c.File, Vectors: c.Vectors, Format: c.Format, Encoding: c.Encoding,
-		Layout: delimited.Options{Delimiter: (c.Delimiter + "\x00")[0], Quoting: delimited.Quoting(c.Quoting), HeaderLine: int(c.HeaderLine), Columns: c.Columns},
+		Layout: delimited.Options{
+			Delimiter: (c.Delimiter + "\x00")[0], Quoting: delimited.Quoting(c.Quoting), HeaderLine: int(c.HeaderLine), Columns: c.Columns, ShortRows: c.ShortRows,
+		},
 		Columns: infer.Options{
 			Vector: c.Vector, Time: c.Time, Geometry: c.Geometry, Latitude: c.Lat, Longitude: c.Lon,
 			Types: c.Type, Renames: c.Rename, Skip: c.Skip, KeepNames: c.KeepNames, Nulls: c.Null,

@@ -13,20 +13,21 @@ func with(o infer.Options) options { return options{Columns: o} }
 func TestColumnsGetTheNarrowestType(t *testing.T) {
 	f := newFixture(t)
 	for content, want := range map[string]string{
-		"v\n1\n-2":                          "v bigint\n1\n-2",
-		"v\n1\n2.5\ninf":                    "v float8\n1\n2.5\nInfinity",
-		"v\n1\n12345678901234567890":        "v numeric\n1\n12345678901234567890",
-		"v\n0.5\n9007199254740993":          "v numeric\n0.5\n9007199254740993",
-		"v\n10\n007":                        "v text\n10\n007",
-		"v\n+4930123456":                    "v text\n+4930123456",
-		"v\n12345\n12E34":                   "v text\n12345\n12E34",
-		"v\n1.50\nabout 2\nNA":              "v text\n1.50\nabout 2\nNA",
-		"v\nTRUE\nfalse":                    "v boolean\nt\nf",
-		"v\n2025-03-04\n4 Mar 2025":         "v date\n2025-03-04\n2025-03-04",
-		"v\n03.04.2025":                     "v date\n2025-04-03",
-		"v\n1.2.10\n1.3.11":                 "v text\n1.2.10\n1.3.11",
-		"v\n20250304\n1741082400":           "v bigint\n20250304\n1741082400",
-		"date\n20250304":                    "date date\n2025-03-04",
+		"v\n1\n-2":                   "v bigint\n1\n-2",
+		"v\n1\n2.5\ninf":             "v float8\n1\n2.5\nInfinity",
+		"v\n1\n12345678901234567890": "v numeric\n1\n12345678901234567890",
+		"v\n0.5\n9007199254740993":   "v numeric\n0.5\n9007199254740993",
+		"v\n10\n007":                 "v text\n10\n007",
+		"v\n+4930123456":             "v text\n+4930123456",
+		"v\n12345\n12E34":            "v text\n12345\n12E34",
+		"v\n1.50\nabout 2\nNA":       "v text\n1.50\nabout 2\nNA",
+		"v\nTRUE\nfalse":             "v boolean\nt\nf",
+		"v\n2025-03-04\n4 Mar 2025":  "v date\n2025-03-04\n2025-03-04",
+		"v\n03.04.2025":              "v date\n2025-04-03",
+		"v\n1.2.10\n1.3.11":          "v text\n1.2.10\n1.3.11",
+		"v\n20250304\n1741082400":    "v bigint\n20250304\n1741082400",
+		"date\n20250304":             "date date\n2025-03-04",
+		"created_by,all_time_gross\n1741082400,500000000": "created_by bigint, all_time_gross bigint\n1741082400|500000000",
 		"time_ms\n120":                      "time_ms bigint\n120",
 		"v\nPoint Reyes":                    "v text\nPoint Reyes",
 		"n,ids\n1,\"1,2\"\n0.5,\"3,4\"":     "n float8, ids text\n1|1,2\n0.5|3,4",
@@ -168,6 +169,7 @@ func TestBadRows(t *testing.T) {
 		f.expect(row, content, options{SkipBadRows: true}, "n bigint", "1", "3")
 	}
 	f.refuse(`[{"n": 1}, {"n": 2}`, options{SkipBadRows: true}, "closing bracket")
+	f.refuse(`{"type":"FeatureCollection","features":[{"type":Feature}]}`, options{SkipBadRows: true}, "valid JSON")
 }
 
 func TestAppend(t *testing.T) {

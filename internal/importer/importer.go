@@ -57,6 +57,7 @@ type job struct {
 	schema *infer.Schema
 	table  *table
 	notes  []string
+	start  time.Time
 
 	rows, skipped int64 // in the file, good or bad; and the bad ones
 }
@@ -64,7 +65,7 @@ type job struct {
 // Run imports a file.
 func Run(ctx context.Context, o Options) (err error) {
 	o.Metric = cmp.Or(o.Metric, "cosine")
-	j := &job{Options: o, table: newTable(o)}
+	j := &job{Options: o, table: newTable(o), start: time.Now()}
 	if j.table.name == "" {
 		return errors.New("give the table's name with --table")
 	}
@@ -85,10 +86,7 @@ func Run(ctx context.Context, o Options) (err error) {
 		j.printSchema()
 		return nil
 	}
-	if err := j.store(ctx); err != nil {
-		return fmt.Errorf("%w\nNothing was imported", err)
-	}
-	return nil
+	return j.store(ctx)
 }
 
 func (j *job) aboutFile(err error) error {
@@ -149,9 +147,8 @@ func (j *job) store(ctx context.Context) error {
 	if err := j.table.begin(ctx, j.schema); err != nil {
 		return err
 	}
-	start := time.Now()
 	if err := j.load(ctx); err != nil {
-		return j.aboutFile(err)
+		return fmt.Errorf("nothing was imported: %w", j.aboutFile(err))
 	}
 	notes, err := j.schema.Review(j.rows)
 	if err == nil && j.skipped == j.rows && j.rows > 0 {
@@ -172,7 +169,7 @@ func (j *job) store(ctx context.Context) error {
 		err = j.table.exec(ctx, "COMMIT")
 	}
 	if err == nil {
-		j.printReport(loaded.Sub(start)+time.Since(indexed), indexed.Sub(loaded), query)
+		j.printReport(loaded.Sub(j.start)+time.Since(indexed), indexed.Sub(loaded), query)
 	}
 	return err
 }

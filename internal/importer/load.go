@@ -144,7 +144,7 @@ func (j *job) reportFaults(b *batch, bar *bar) error {
 	slices.SortStableFunc(b.faults, func(x, y *record.Fault) int { return x.Line - y.Line })
 	for _, fault := range b.faults {
 		if !j.SkipBadRows {
-			return fmt.Errorf("%s\nCorrect the row, or leave out bad rows with --skip-bad-rows", fault.At(j.source.unit()))
+			return fmt.Errorf("%s (--skip-bad-rows leaves out such rows)", fault.At(j.source.unit()))
 		}
 		bar.clear()
 		say(j.Log, "skipped %s", fault.At(j.source.unit()))

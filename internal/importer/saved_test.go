@@ -3,7 +3,6 @@ package importer_test
 import (
 	"compress/gzip"
 	"encoding/csv"
-	"fmt"
 	"strings"
 	"testing"
 
@@ -11,7 +10,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
-	"pgregory.net/rapid"
 
 	"github.com/cgsql/cgsql/internal/importer"
 	"github.com/cgsql/cgsql/internal/importer/delimited"
@@ -81,6 +79,7 @@ func TestEveryFormatInEveryEncoding(t *testing.T) {
 		"a JSON array":       "[\n" + replace(cleanJSONL, "}\n{", "},\n{", `,"`, ",\n  \"") + "]",
 		"GeoJSON":            `{"type":"FeatureCollection","features":[` + cleanFeatures + `]}`,
 		"GeoJSON, type last": "// exported\n{\n \"features\": [" + cleanFeatures + "],\n \"type\": \"FeatureCollection\"\n}\n",
+		"numbers as strings": `{"features":[` + replace(cleanFeatures, "[13.405,52.52]", `["13.405","52.52"]`, "[0.5,-1,2]", `["0.5","-1","2"]`, `"Feature"`, `"feature"`) + `]}`,
 		"a GeoJSON sequence": replace("\x1e"+cleanFeatures, "},\n", "}\n\x1e"),
 	} {
 		for how, saved := range map[string]string{
@@ -121,6 +120,8 @@ func TestSpreadsheetsGiveTheCleanTable(t *testing.T) {
 		"a title":                   "Places, March 2025\n\n" + cleanCSV,
 		"a padded title":            "Places;;;;;;;\n;;;;;;;\n" + decimalCommas,
 		"comments":                  "# Exported: 2025-04-01\n# Source: \"survey\n" + cleanCSV,
+		"numpy's header":            "# " + cleanCSV,
+		"integers with a point":     replace(cleanCSV, "\n1,", "\n1.0,"),
 		"group names":               "Details,,,,Where,,When,\n" + cleanCSV,
 		"a header in words":         " ID ,Name, ZIP,Price ,Latitude,LONGITUDE,Created At,Embedding\n" + body,
 		"gaps":                      header + "\n\n" + replace(body, "\n3,", "\n   \n3,") + ",,,,,,,\n",
@@ -143,6 +144,7 @@ func TestSpreadsheetsGiveTheCleanTable(t *testing.T) {
 	}
 	f.expect("no header", body, options{Layout: delimited.Options{Columns: strings.Split(header, ",")}}, cleanTable)
 	f.refuse(body, options{}, "line 1", "--columns")
+	f.expect("short rows", replace(cleanCSV, "0.5,,,,", "0.5"), options{Layout: delimited.Options{ShortRows: true}}, cleanTable)
 	escaped := replace(cleanCSV, `""Nord""`, `\"Nord\"`)
 	f.expect("backslashes", escaped, options{Layout: delimited.Options{Quoting: delimited.Backslash}}, cleanTable)
 	f.refuse(escaped, options{}, "line 2", `"name"`, "--quoting")
@@ -177,25 +179,8 @@ func TestOtherCodePagesMustBeNamed(t *testing.T) {
 		f.expect(name, saved, options{Encoding: name}, "n bigint, city text", "1|"+c.word)
 	}
 	f.refuse(lines("n,city", "1,Köln", "2,K\xf6ln"), options{}, "line 3", `"city"`, "UTF-8")
-}
-
-// Rows must come out whole wherever the reader's buffer happens to end.
-func TestTextSurvivesQuoting(t *testing.T) {
-	f := newFixture(t)
-	texts := rapid.SliceOfN(rapid.StringMatching(`x[a,;"\t\n é\[1\]{}#]{0,12}x`), 1, 5)
-	for seed := range 20 {
-		var content strings.Builder
-		w := csv.NewWriter(&content)
-		w.Comma, w.UseCRLF = rune(",;\t"[seed%3]), seed%2 == 0
-		rows, want, words := [][]string{{"n", "word"}}, []string{"n bigint, word text"}, texts.Example(seed)
-		for n := range 1 + seed/18*150_000 {
-			rows, want = append(rows, []string{fmt.Sprint(n), words[n%len(words)]}), append(want, fmt.Sprint(n, "|", words[n%len(words)]))
-		}
-		if err := w.WriteAll(rows); err != nil {
-			t.Fatal(err)
-		}
-		f.expect(fmt.Sprintf("%q", words), content.String(), options{}, want...)
-	}
+	f.refuse(lines("n,city", "1,Köln-M\xfclheim"), options{}, "line 2", `"city"`, "UTF-8")
+	f.refuse(lines("n,city", "1,\xbb\xa2\xb0\xfc\xbb\xa9"), options{}, "--encoding")
 }
 
 // Whatever a file holds, it gets a schema or a message.

@@ -49,7 +49,7 @@ func (t *table) open(ctx context.Context, url string) error {
 	config.RuntimeParams["client_encoding"], config.RuntimeParams["DateStyle"] = "UTF8", "ISO"
 	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "cgsql import")
 	if t.conn, err = pgconn.ConnectConfig(ctx, config); err != nil {
-		return fmt.Errorf("%w\nStart a server with \"cgsql serve\", or name one with --url", err)
+		return fmt.Errorf("%w (--url names the server, and \"cgsql serve\" starts one)", err)
 	}
 	if err := t.describe(ctx); err != nil {
 		t.close()

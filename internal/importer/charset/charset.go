@@ -105,7 +105,7 @@ func named(name string) (Charset, error) {
 
 // evidence counts the characters of a text that are not ASCII.
 type evidence struct {
-	valid, invalid int // as UTF-8
+	valid, invalid int // as UTF-8; a line that is all valid counts once
 	odd            int // of the invalid ones, those that no Western text would have there
 	firstInvalid   int // its line
 }
@@ -142,15 +142,14 @@ func wholeRunes(part []byte, err error) (whole, rest []byte) {
 
 func (e *evidence) add(line []byte, number int) {
 	if utf8.Valid(line) {
-		const enough = 1 << 20
-		if e.valid < enough && utf8.RuneCount(line) < len(line) {
-			e.valid += len(line) - utf8.RuneCount(line)
+		if utf8.RuneCount(line) < len(line) {
+			e.valid++
 		}
 		return
 	}
 	for i := 0; i < len(line); i++ {
 		if r, size := utf8.DecodeRune(line[i:]); r != utf8.RuneError || size > 1 {
-			i += size - 1
+			i, e.valid = i+size-1, e.valid+min(size-1, 1)
 			continue
 		}
 		if e.invalid++; e.firstInvalid == 0 {
@@ -174,14 +173,14 @@ func isOddInWestern(line []byte, at int) bool {
 		unusedOrRare = "\x81\x83\x86\x87\x88\x89\x8d\x8f\x90\x98\x9d"
 		capitals     = "\x8a\x8c\x8e\x9f"
 		symbols      = "\xa1\xa2\xa3\xa4\xa5\xa6\xa7\xa8\xa9\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc\xbd\xbe\xbf"
-		spacing      = "\x85\x91\x92\x93\x94\x96\x97\xa0\xab\xbb"
+		spacing      = "\x85\x91\x92\x93\x94\x96\x97\xa0"
 	)
 	among := func(b byte, set string) bool { return strings.IndexByte(set, b) >= 0 }
 	isLower := func(b byte) bool { return 'a' <= b && b <= 'z' }
 	isHigh := func(b byte) bool { return b >= utf8.RuneSelf && !among(b, spacing) }
 	b := line[at]
 	return among(b, unusedOrRare) || among(b, capitals) && isLower(near(-1)) || among(b, symbols) && isLower(near(-1)|0x20) && isLower(near(1)) ||
-		isHigh(near(-1)) && isHigh(b) && isHigh(near(1))
+		isHigh(near(-1)) && isHigh(b) && isHigh(near(1)) || near(-2)&near(-1)&b&near(1)&near(2) >= utf8.RuneSelf
 }
 
 func (e *evidence) verdict() (Charset, error) {

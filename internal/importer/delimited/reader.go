@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/cgsql/cgsql/internal/importer/record"
+	"github.com/cgsql/cgsql/internal/importer/spelling"
 )
 
 // Quoting says how a value holds a quote.
@@ -35,16 +36,19 @@ type Options struct {
 	HeaderLine int
 	// Columns are the names for a file without a header, or in place of the one at HeaderLine.
 	Columns []string
+	// ShortRows lets a row end early, with NULL in its other columns.
+	ShortRows bool
 }
 
 // A Reader is a record.Reader.
 type Reader struct {
 	splitter
-	names    []string
-	named    int // the fields that a row must have
-	unitLine int // that of a row of units, or 0
-	notes    []string
-	cells    []record.Cell
+	names      []string
+	named      int // the fields that a row must have
+	mayBeShort bool
+	unitLine   int // that of a row of units, or 0
+	notes      []string
+	cells      []record.Cell
 }
 
 // NewReader reads UTF-8 text as far as its header.
@@ -71,7 +75,7 @@ func NewReader(source io.Reader, o Options) (*Reader, error) {
 			return nil, err
 		}
 	}
-	r.named = used(r.names)
+	r.named, r.mayBeShort = used(r.names), o.ShortRows
 	return r, nil
 }
 
@@ -98,6 +102,7 @@ func (r *Reader) readHeader(l layout, o Options) error {
 	}
 	if r.names == nil {
 		r.names = slices.Clone(names)
+		r.names[0] = strings.TrimPrefix(r.names[0], "# ") // as numpy writes a header
 	}
 	return nil
 }
@@ -111,7 +116,7 @@ func unitLine(l layout) int {
 	for i, field := range rows[0].fields {
 		const longestUnit = 12
 		isWord := func(row line) bool { return i < len(row.fields) && row.fields[i] != "" && !isValue(row.fields[i]) }
-		if field != "" && (isValue(field) || len(field) > longestUnit || slices.ContainsFunc(rows[1:], isWord)) {
+		if field != "" && (isValue(field) || field != "-" && spelling.IsMissing(field) || len(field) > longestUnit || slices.ContainsFunc(rows[1:], isWord)) {
 			return 0
 		}
 	}
@@ -167,8 +172,8 @@ func isRemark(fields []string) bool {
 
 func (r *Reader) check(line int, fields []string) *record.Fault {
 	switch {
-	case len(fields) < r.named:
-		return record.Faultf(line, r.names[len(fields)], "it is missing: the row has %d fields and the header %d", len(fields), r.named)
+	case len(fields) < r.named && !r.mayBeShort:
+		return record.Faultf(line, r.names[len(fields)], "it is missing: the row has %d fields and the header %d; --short-rows would make it NULL", len(fields), r.named)
 	case used(fields) > len(r.names):
 		return record.Faultf(line, r.names[len(r.names)-1], "%s follows it: the row has %d fields and the header %d",
 			record.Quote(fields[used(fields)-1]), used(fields), len(r.names))

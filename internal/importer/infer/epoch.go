@@ -27,10 +27,11 @@ var epochUnits = []epochUnit{
 const sizedUnits = 4
 
 type epochProfile struct {
-	largest   int                 // the unit that the largest number needs
-	plausible [sizedUnits]int     // the values that fall between 1973 and 2286 in each unit
-	recent    [sizedUnits]example // one that falls between 1998 and 2039
-	serials   int                 // the values that a spreadsheet would show between 1954 and 2064
+	largest      int                 // the unit that the largest number needs
+	plausible    int                 // the values that fall between 1973 and 2286 in the unit that they need
+	earlySeconds int                 // those of them that are seconds before 1998
+	recent       [sizedUnits]example // for each unit, a value between 1998 and 2039
+	serials      int                 // the values that a spreadsheet would show between 1954 and 2064
 }
 
 func (p *epochProfile) add(line int, plain string, value float64) {
@@ -42,18 +43,14 @@ func (p *epochProfile) add(line int, plain string, value float64) {
 		unit++
 	}
 	if p.largest = max(p.largest, unit); size >= 1e8 && size < 1e10 {
-		p.plausible[unit]++
+		p.plausible++
+	}
+	if unit == 0 && size >= 1e8 && size < 9e8 {
+		p.earlySeconds++
 	}
 	if size >= 9e8 && size < 2.2e9 && value > 0 {
 		p.recent[unit].note(line, plain)
 	}
-}
-
-func (p *epochProfile) plausibleCount() (count int) {
-	for _, n := range p.plausible {
-		count += n
-	}
-	return count
 }
 
 // epochOf returns the unit of a field's numbers, which are times.
@@ -69,7 +66,7 @@ func (p *planner) epochOf(f *field) (epochUnit, error) {
 				recent, epochUnits[unit].words, epochUnits[e.largest].words, epochUnits[unit].flag, epochUnits[e.largest].flag, f.name)
 		}
 	}
-	if e.plausible[e.largest] == 0 {
+	if e.plausible == 0 {
 		return epochUnit{}, fmt.Errorf("its numbers may be a spreadsheet's dates, or count from 1970: settle it with --epoch excel, s or ms, "+otherwise, f.name)
 	}
 	return epochUnits[e.largest], nil

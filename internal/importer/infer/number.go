@@ -27,6 +27,7 @@ type numberReading struct {
 	tally
 	fractions bool // some value is not written as an integer
 	shown     bool // and some such value can be read under this mark alone
+	parts     bool // some value is not a whole number either
 	beyond64  bool // some integer does not fit 64 bits
 	beyond53  bool // some value would lose digits as a float
 }
@@ -67,7 +68,7 @@ func (r *numberReading) add(plain string, onlyReading bool) {
 	const exactDigits, floatDigits = 15, 17
 	switch {
 	case strings.ContainsAny(plain, ".eEI"):
-		r.fractions, r.shown = true, r.shown || onlyReading
+		r.fractions, r.shown, r.parts = true, r.shown || onlyReading, r.parts || len(plain) > exactDigits || !strings.HasSuffix(plain, ".0")
 		if len(plain) > floatDigits && !strings.ContainsAny(plain, "eE") {
 			r.beyond53 = r.beyond53 || len(strings.Trim(strings.Replace(plain, ".", "", 1), "-0")) > floatDigits
 		}
@@ -128,7 +129,7 @@ func (p *planner) numberType(f *field) (_ Type, note string, _ error) {
 		return plain(types.Text), fmt.Sprintf("text, since %v does not have the decimal mark of the others (--decimal)", r.misfit), err
 	case r.beyond64 || r.fractions && r.beyond53:
 		return plain(types.Numeric), "", err
-	case r.fractions:
+	case r.parts || r.fractions && !f.hasWord("id", "year", "count"): // pandas writes 12.0 in a column that has gaps
 		return plain(types.Float8), "", err
 	}
 	return plain(types.Int8), "", err
@@ -147,7 +148,7 @@ func (p *planner) numberConverter(f *field, c *Column) (converter, error) {
 		if !ok {
 			return types.Null, fmt.Errorf("%s is not a number", record.Quote(cell.String()))
 		}
-		if t.Family == types.Int8.Type && strings.ContainsAny(text, ".eE") { // pandas writes 12.0 in a column that has gaps
+		if t.Family == types.Int8.Type && strings.ContainsAny(text, ".eE") {
 			if n, err := strconv.ParseFloat(text, 64); err == nil && n == math.Trunc(n) && math.Abs(n) < 1<<53 {
 				text = strconv.FormatInt(int64(n), 10)
 			}

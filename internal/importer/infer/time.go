@@ -67,12 +67,12 @@ func (p *timeProfile) possibleOrders() (orders []spelling.Order) {
 func (f *field) timeNameRank() int {
 	says := []string{"ts", "timestamp", "datetime", "time", "date", "epoch", "datum", "zeitstempel", "fecha"}
 	switch joined := strings.Join(f.words, ""); {
-	case f.hasWord("id", "duration", "elapsed", "cpu", "zone", "count"):
+	case f.hasWord("id", "by", "duration", "elapsed", "cpu", "zone", "count"):
 		return 0
 	case slices.Contains(says, joined) || slices.Contains([]string{"createdat", "created", "eventtime", "t", "dt"}, joined):
 		return 2
 	case f.hasWord(says...) || f.hasWord("at", "created", "updated", "modified", "published", "posted", "seen", "when", "unix", "utc", "day"),
-		strings.Contains(joined, "time"), strings.HasSuffix(joined, "date") && !strings.HasSuffix(joined, "idate"), strings.HasSuffix(joined, "edat"):
+		strings.Contains(joined, "timestamp"), strings.HasSuffix(joined, "time"), strings.HasSuffix(joined, "date") && !strings.HasSuffix(joined, "idate"), strings.HasSuffix(joined, "edat"):
 		return 1
 	}
 	return 0
@@ -83,8 +83,11 @@ func (f *field) isSpelledTime() bool {
 	return f.most(f.times.fits) && (f.times.doubtful*2 < f.times.fits || f.timeNameRank() > 0)
 }
 
+// isEpoch reports whether most values count from 1970. Sums of money can be as
+// large as the seconds to the 1980s, so those need a name that leaves no doubt.
 func (f *field) isEpoch() bool {
-	return f.timeNameRank() > 0 && f.most(f.numbers.epochs.plausibleCount())
+	e, named := &f.numbers.epochs, f.timeNameRank()
+	return named > 1 && f.most(e.plausible) || named > 0 && f.most(e.plausible-e.earlySeconds)
 }
 
 // isClearlyTime reports whether a field is a time even if another is the table's.
@@ -146,7 +149,7 @@ func (p *planner) orderOf(f *field) (spelling.Order, error) {
 	for _, order := range orders {
 		flags = append(flags, "--date-order "+orderFlags[order])
 	}
-	return 0, fmt.Errorf("its dates, such as %v, are ambiguous: settle it with %s", doubt, strings.Join(flags, " or "))
+	return 0, fmt.Errorf("its dates, such as %v, are ambiguous: settle it with %s, or keep them with --type %s=text", doubt, strings.Join(flags, " or "), f.name)
 }
 
 // doubtAmong returns a value whose date differs between two of some orders, if there is one.

@@ -15,6 +15,7 @@ type vectorProfile struct {
 	lengths  []lengthCount // the first few that occur
 	empty    int           // lists of nothing
 	bare     int           // those without brackets
+	attached bool          // they come from a file of their own
 	integers int           // those without a fraction
 }
 
@@ -83,6 +84,8 @@ func vectorRank(f *field) int {
 	switch {
 	case f.given.Type != nil && !f.given.isVector():
 		return 0
+	case v.attached:
+		return 2 * named
 	case f.given.Type != nil || f.isNamedVector() && f.most(v.fits) && usual.dims > 0:
 		return named + usual.dims
 	case v.bare > 0 || !f.most(usual.count) || usual.dims < 2:
@@ -124,6 +127,7 @@ func vectorConverter(t *types.Type) converter {
 // AddVectors notes that a column, which the survey has not seen, has a vector of some length in every row.
 func (s *Survey) AddVectors(column, dims int) {
 	s.profile(column).add(1, record.Cell{Kind: record.Floats, Floats: make([]float64, dims)})
+	s.profile(column).vectors.attached = true
 }
 
 // HasVectors reports whether some column of a file would be its vector.

@@ -19,7 +19,7 @@ import (
 )
 
 // opening matches the start of a file of JSON rows, after any comments.
-var opening = regexp.MustCompile("^(\\s|\x1e|(//|#|```).*[\r\n])*(\\{\\s*[\"}]|\\[\\s*[{\\]])")
+var opening = regexp.MustCompile("^(\\s|\x1e|(//|#|```).*[\r\n])*(\\{\\s*[\"'}]|\\[\\s*[{\\]])")
 
 // Recognize reports whether a text starts as JSON rows do.
 func Recognize(start []byte) bool { return opening.Match(start) }
@@ -121,7 +121,7 @@ func (r *Reader) end() error {
 
 // readObject reads a row, or the members of a collection before or after its features.
 func (r *Reader) readObject() (isRow bool, _ error) {
-	for {
+	for line := r.Line; ; {
 		s := scanner{text: r.Text}
 		var stop func(key, value string) bool
 		if r.place != afterFeatures {
@@ -149,6 +149,8 @@ func (r *Reader) readObject() (isRow bool, _ error) {
 			r.place = atTop
 		case find(members, "type").Text != "FeatureCollection" || find(members, "features").Kind != record.JSON:
 			return true, nil
+		case strings.Trim(find(members, "features").Text, "[]"+spaces) != "":
+			return false, fmt.Errorf("line %d: the collection does not start with a feature in valid JSON", line)
 		}
 		r.table.noteCollection(members)
 		return false, nil
@@ -166,7 +168,7 @@ func startsFeatures(key, value string) bool {
 	}
 	s.at++
 	members, _, err := s.members(nil, nil)
-	return err == nil && isFeature(members)
+	return err == nil && (isFeature(members) || has(members, "geometry") && has(members, "properties"))
 }
 
 // fail moves on to the next row if it can be found, and otherwise makes the fault final.
@@ -192,7 +194,7 @@ func (r *Reader) row(line int) (record.Row, error) {
 	if r.rows++; r.rows == 1 && !isFeature(r.members) {
 		r.wrapper = wrapperKey(r.members)
 	}
-	return r.table.row(line, r.members)
+	return r.table.row(line, r.members, r.place == inFeatures || isFeature(r.members))
 }
 
 // wrapperKey returns the key of a list of objects, or the first key if every value is an object, or else "".

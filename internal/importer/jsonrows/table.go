@@ -39,8 +39,12 @@ func find(members []member, name string) record.Cell {
 	return record.Cell{}
 }
 
+func has(members []member, name string) bool {
+	return slices.ContainsFunc(members, func(m member) bool { return m.key == name })
+}
+
 func isFeature(members []member) bool {
-	return find(members, "type").Text == "Feature" && slices.ContainsFunc(members, func(m member) bool { return m.key == "geometry" || m.key == "properties" })
+	return strings.EqualFold(find(members, "type").Text, "Feature") && (has(members, "geometry") || has(members, "properties"))
 }
 
 // noteCollection takes the coordinate system from a collection's members, where GeoJSON once allowed it.
@@ -80,10 +84,9 @@ func (t *table) columns() []record.Column {
 	return columns
 }
 
-func (t *table) row(line int, members []member) (record.Row, error) {
+func (t *table) row(line int, members []member, feature bool) (record.Row, error) {
 	clear(t.cells)
 	clear(t.given)
-	feature := isFeature(members)
 	t.hasFeatures = t.hasFeatures || feature
 	for _, m := range members {
 		var err error

@@ -76,9 +76,15 @@ func ParseShape(text string) (geom.EWKB, error) {
 	return "", ErrNoShape
 }
 
+var quotedNumber = regexp.MustCompile(`"(-?\d[\d.eE+-]*)"`)
+
 func parseObject(text string) (geom.EWKB, error) {
 	if strings.Contains(text, `"coordinates"`) || strings.Contains(text, `"geometries"`) {
-		return geom.ParseGeoJSON(text)
+		shape, err := geom.ParseGeoJSON(text)
+		if err != nil { // some exports quote the coordinates
+			return geom.ParseGeoJSON(quotedNumber.ReplaceAllString(text, "$1"))
+		}
+		return shape, nil
 	}
 	const longestPair = 200
 	var members map[string]json.Number

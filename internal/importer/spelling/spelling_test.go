@@ -78,7 +78,7 @@ func TestVectorsRoundTrip(t *testing.T) {
 }
 
 func TestBrokenVectors(t *testing.T) {
-	for _, text := range []string{"[1,2", "1,2]", "[1,,2]", "[1.5,2 3]", "[1,inf]", "[1e39]", "[[1],[2]]", `["1"]`, "[1_0]", "[1,2}"} {
+	for _, text := range []string{"[1,2", "1,2]", "[1,,2]", "[1.5,2 3]", "[1,inf]", "[1e39]", "[[1],[2]]", `["a"]`, "[1_0]", "[1,2}"} {
 		if got, err := spelling.ParseVector(nil, text); err == nil {
 			t.Errorf("%s gives %v", text, got)
 		}

@@ -24,6 +24,9 @@ func vectorBody(text string) (body string, ok bool) {
 	if strings.HasPrefix(text, "np.") {
 		text = numpyScalars.Replace(text)
 	}
+	if (strings.HasPrefix(text, `"`) || strings.HasPrefix(text, "'")) && strings.Contains(text, ".") {
+		text = strings.ReplaceAll(text, text[:1], "") // numbers that were saved as strings
+	}
 	if strings.Contains(text, ";") || !strings.Contains(text, ".") && hasDecimalCommas(text) {
 		text = strings.ReplaceAll(strings.ReplaceAll(text, ",", "."), ";", ",")
 	}
