@@ -14,7 +14,8 @@ import (
 // assumed has the tables that a page may take for granted, unless it makes its own.
 var assumed = map[string]string{
 	"reports": `CREATE TABLE reports (id bigserial PRIMARY KEY, tenant text, body text, geom geometry(Point, 4326), ts timestamptz, embedding vector(3));
-		INSERT INTO reports (embedding) VALUES ('[1,2,3]'); CREATE INDEX ON reports USING cubegraph (embedding vector_cosine_ops, geom, ts)`,
+		INSERT INTO reports (geom, embedding) SELECT ST_Point(i % 50, i / 50, 4326), ARRAY[i, 1, 2] FROM generate_series(1, 1000) i;
+		CREATE INDEX ON reports USING cubegraph (embedding vector_cosine_ops, geom, ts)`,
 	"items":     "CREATE TABLE items (id bigint, category int, geom geometry(Point, 4326), embedding vector(3))",
 	"documents": "CREATE TABLE documents (id bigint, embedding vector(384))",
 	"t":         "CREATE TABLE t (id int)",
