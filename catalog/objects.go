@@ -172,6 +172,8 @@ type Index struct {
 	Unique           bool       `json:",omitempty"`
 	NullsNotDistinct bool       `json:",omitempty"`
 	Constraint       Constraint `json:",omitempty"`
+	// ConstraintComment is the comment on the constraint, which has the index's name.
+	ConstraintComment string `json:",omitempty"`
 	// With a Deferral, the engine admits duplicates, and its caller looks for them later.
 	Deferral Deferral `json:",omitempty"`
 

@@ -59,6 +59,8 @@ type Session interface {
 	RowCount(table *catalog.Table) int64
 	PreparedStatements() []Prepared
 	Cursors() []Cursor
+	// CatalogMemo returns a place in which the catalogs keep what they have computed for this session.
+	CatalogMemo() *any
 	// ExportSnapshot returns a name by which other transactions can read this one's snapshot, until it ends.
 	ExportSnapshot() string
 	SubscriptionStatus(s *catalog.Subscription) SubscriptionStatus

@@ -234,6 +234,8 @@ func (c *Context) comment(n *pg.CommentStmt) error {
 		return errNoConstraint(table, names[last])
 	case check != nil:
 		check.Comment = n.Comment
+	case kindOf(object) == "index":
+		object.(*catalog.Index).ConstraintComment = n.Comment
 	default:
 		object.Head().Comment = n.Comment
 	}

@@ -12,6 +12,13 @@ type column struct {
 	types.Field
 	constant types.Value
 	compute  any
+	isLive   bool
+}
+
+// live marks a column that changes while the schema does not.
+func live(columns []column) []column {
+	columns[0].isLive = true
+	return columns
 }
 
 // valueOf panics, as the program starts, if c is meant for rows of another kind.

@@ -9,7 +9,7 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// A constraint is a check, a foreign key, or the key of an index, whose OID it shares.
+// A constraint is a check, a foreign key, or the key of an index.
 type constraint struct {
 	catalog.Header
 	of       relation
@@ -21,6 +21,12 @@ type constraint struct {
 	check   string
 	index   catalog.ID // its own, or the one that a foreign key refers to
 	foreign catalog.ForeignKey
+}
+
+// keyHeader gives an index's constraint an OID of its own, since tools join pg_description by the OID alone.
+func keyHeader(index *catalog.Index) catalog.Header {
+	const keyBit = 1 << 28
+	return catalog.Header{ID: index.ID | keyBit, Name: index.Name, Comment: index.ConstraintComment}
 }
 
 func (db *database) constraints() (found []constraint) {
@@ -36,7 +42,7 @@ func (db *database) constraints() (found []constraint) {
 		}
 		for index := range db.Indexes(r.ID) {
 			if kind := either(index.Constraint == catalog.PrimaryKey, "p", "u"); index.Constraint != "" {
-				found = append(found, constraint{Header: index.Header, of: r, kind: kind, columns: index.Columns(), deferral: index.Deferral, index: index.ID})
+				found = append(found, constraint{Header: keyHeader(index), of: r, kind: kind, columns: index.Columns(), deferral: index.Deferral, index: index.ID})
 			}
 		}
 		for key := range db.ForeignKeys(r.ID) {

@@ -2,7 +2,9 @@ package pgcatalog
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
+	"weak"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -44,26 +46,53 @@ var builtinSchemas = []*catalog.Schema{
 // A database is the session's, with what is built in added to it.
 type database struct {
 	catalog.Path
-	env *builtin.Env
+	env  *builtin.Env
+	kept map[any]any // nil unless it outlives its statement
 }
 
-func open(env *builtin.Env) *database { return &database{env.Session.Path(), env} }
+func open(env *builtin.Env) *database { return &database{Path: env.Session.Path(), env: env} }
 
-// indexed returns the rows of a source by their keys, and keeps them for the call site's next row.
-func indexed[K comparable, S any](c *builtin.Call, source func(*database) []S, key func(S) K) map[K]S {
-	type index struct {
-		db   *database // held so that no other snapshot takes its address
-		rows map[K]S
+// A memo is the database that a session last read, and the settings that its text depends on.
+// The garbage collector may take it between statements, so an idle session holds nothing.
+type memo struct {
+	db       weak.Pointer[database]
+	settings string
+}
+
+// openKept is open, but returns the same database for as long as the session would see no difference.
+func openKept(env *builtin.Env) *database {
+	path, slot := env.Session.Path(), env.Session.CatalogMemo()
+	settings := fmt.Sprintf("%d %q %s %s %d", path.User, path.Names, env.Format.Zone, env.Format.IntervalStyle, env.Format.ExtraFloatDigits)
+	if last, _ := (*slot).(memo); last.settings == settings {
+		if db := last.db.Value(); db != nil && db.Snapshot == path.Snapshot {
+			return db
+		}
 	}
-	db := open(c.Env)
-	found, _ := builtin.Cached(c, fmt.Sprintf("%p%q", db.Snapshot, db.Names), func() (index, error) {
+	db := &database{Path: path, env: new(*env), kept: map[any]any{}}
+	*slot = memo{weak.Make(db), settings}
+	return db
+}
+
+// keep computes something once for a database that is kept.
+func keep[T any](db *database, key any, compute func(*database) T) T {
+	value, ok := db.kept[key].(T)
+	if !ok {
+		if value = compute(db); db.kept != nil {
+			db.kept[key] = value
+		}
+	}
+	return value
+}
+
+// indexed returns the rows of a source by their keys. There is one such index for each type of key and row.
+func indexed[K comparable, S any](c *builtin.Call, source func(*database) []S, key func(S) K) map[K]S {
+	return keep(openKept(c.Env), reflect.TypeFor[map[K]S](), func(db *database) map[K]S {
 		rows := map[K]S{}
 		for _, s := range source(db) {
 			rows[key(s)] = s
 		}
-		return index{db, rows}, nil
+		return rows
 	})
-	return found.rows
 }
 
 func (db *database) name() string { return db.env.Session.Identity().Database }

@@ -108,7 +108,7 @@ func (d *dependencies) addRelation(r relation) {
 			d.add(address{pgRewrite, r.ID, 0}, "n", r.table.Uses...)
 		}
 	case r.index.Constraint != "":
-		d.found = append(d.found, dependency{self, address{pgConstraint, r.ID, 0}, "i"})
+		d.found = append(d.found, dependency{self, address{pgConstraint, keyHeader(r.index).ID, 0}, "i"})
 	default:
 		d.add(self, "a", each(r.index.Keys, func(k catalog.Key) catalog.Ref { return catalog.Ref{Object: r.index.Table, Column: k.Column} })...)
 	}

@@ -4,7 +4,8 @@
 //
 // A table is one call of virtual. Each column's name, type and value share a
 // line, so they cannot drift apart. A scan takes time in proportion to the
-// schema, and computes only the columns that are read.
+// schema, and computes only the columns that are read. A session keeps those
+// until the schema changes, since tools read the catalogs once for each table.
 //
 // Start at table.go and column.go; class.go is a typical declaration.
 package pgcatalog
@@ -75,8 +76,9 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	if oid < firstViewOID || name == spatialRefSys {
 		t.described.Storage = oid
 	}
+	columns := slices.Concat(groups...)
 	var values []func(S) types.Value
-	for i, c := range slices.Concat(groups...) {
+	for i, c := range columns {
 		t.Columns = append(t.Columns, c.Field)
 		t.described.Columns = append(t.described.Columns, catalog.Column{ID: catalog.ColumnID(i + 1), Name: c.Name, Type: catalog.TypeOf(c.Type, types.NoModifier)})
 		values = append(values, valueOf[S](c))
@@ -84,9 +86,23 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	t.Rows = func(env *builtin.Env, wanted []int) iter.Seq[types.Row] {
 		return func(yield func(types.Row) bool) {
 			row := make(types.Row, len(values))
-			for _, s := range source(open(env)) {
+			db := open(env)
+			if isSteady(t) {
+				db = openKept(env)
+			}
+			things, kept := keep(db, t, source), make([][]types.Value, len(values))
+			for _, i := range wanted {
+				if db.kept != nil && columns[i].compute != nil && !columns[i].isLive {
+					kept[i] = keep(db, &columns[i], func(*database) []types.Value { return each(things, values[i]) })
+				}
+			}
+			for n, s := range things {
 				for _, i := range wanted {
-					row[i] = values[i](s)
+					if kept[i] != nil {
+						row[i] = kept[i][n]
+					} else {
+						row[i] = values[i](s)
+					}
 				}
 				if !yield(row) {
 					return
@@ -96,6 +112,14 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	}
 	tables, tableByName[[2]string{t.Schema, t.Name}], tableByOID[oid] = append(tables, t), t, t
 	return t
+}
+
+// isSteady reports whether a table depends on the schema alone, but for its live columns.
+func isSteady(t *Table) bool {
+	return t.Schema == standardSchema || slices.Contains([]string{
+		"pg_attrdef", "pg_attribute", "pg_class", "pg_constraint", "pg_depend", "pg_description", "pg_index", "pg_indexes", "pg_opclass",
+		"pg_proc", "pg_rewrite", "pg_sequence", "pg_tables", "pg_trigger", "pg_type", "geometry_columns", "geography_columns",
+	}, t.Name)
 }
 
 // empty declares the table of a feature that cgsql lacks. Its columns are written as for fixed.

@@ -122,3 +122,5 @@ func (s *services) Cursors() (list []builtin.Cursor) {
 	}
 	return list
 }
+
+func (s *services) CatalogMemo() *any { return &s.catalogMemo }
