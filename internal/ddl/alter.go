@@ -9,6 +9,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/trigger"
@@ -93,15 +94,15 @@ func (c *Context) alterTable(n *pg.AlterTableStmt) error {
 		switch alteration, ok := alterations[cmd.Subtype]; {
 		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
 			err = c.changeOwner(object, cmd.Newowner)
-		case kindOf(object) == "view" && (cmd.Subtype == pg.AlterTableType_AT_SetRelOptions || cmd.Subtype == pg.AlterTableType_AT_ResetRelOptions):
+		case access.KindOf(object) == "view" && (cmd.Subtype == pg.AlterTableType_AT_SetRelOptions || cmd.Subtype == pg.AlterTableType_AT_ResetRelOptions):
 			view := catalog.Copy(c.Txn.Catalog().Table(object.Head().ID))
 			err = setViewOptions(view, cmd.Def.GetList().GetItems(), cmd.Subtype == pg.AlterTableType_AT_SetRelOptions)
 			c.Txn.Put(view)
 		case !ok:
 			err = c.alterNothing(object, cmd)
-		case kindOf(object) == "view" && cmd.Subtype == pg.AlterTableType_AT_ColumnDefault:
+		case access.KindOf(object) == "view" && cmd.Subtype == pg.AlterTableType_AT_ColumnDefault:
 			err = pgerr.Unsupported("a default for a column of a view")
-		case kindOf(object) != "table":
+		case access.KindOf(object) != "table":
 			err = errWrongKind(object.Head().Name, "table")
 		default:
 			err = alteration.run(c, catalog.Copy(c.Txn.Catalog().Table(object.Head().ID)), cmd)

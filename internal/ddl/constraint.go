@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -239,7 +240,7 @@ func (c *Context) addKey(table *catalog.Table, k constraint) error {
 	if index.Deferral = deferralOf(k.Constraint); index.Deferral != "" && k.NullsNotDistinct {
 		return pgerr.Unsupported("a deferrable constraint with NULLS NOT DISTINCT").At(k.Location)
 	}
-	if object, _ := findConstraint(c.Txn.Catalog(), table, k.Conname); object != nil && kindOf(object) != "index" {
+	if object, _ := findConstraint(c.Txn.Catalog(), table, k.Conname); object != nil && access.KindOf(object) != "index" {
 		return errDuplicateConstraint(table, k.Conname)
 	}
 	name := c.relationName(table, k.columns(), "key")

@@ -5,7 +5,7 @@
 // and queries are checked by the binder, and stored as text.
 //
 // Start at Run. stored.go keeps those texts right when names change, depend.go
-// knows what needs what, and alter.go lists the actions of ALTER TABLE.
+// knows what needs what, owner.go who may do what, and alter.go lists the actions of ALTER TABLE.
 package ddl
 
 import (

@@ -108,11 +108,12 @@ func (c *Context) readParams(f *catalog.Function, n *pg.CreateFunctionStmt) erro
 func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err error) {
 	var implied, t *types.Type
 	outputs := f.Outputs()
-	if len(outputs) == 1 {
+	switch {
+	case len(outputs) == 1:
 		implied = outputs[0].DataType()
-	} else if len(outputs) > 1 {
+	case len(outputs) > 1:
 		implied = types.Record.Type
-	} else if f.Procedure {
+	case f.Procedure:
 		implied = types.Void.Type
 	}
 	if t = implied; n.ReturnType != nil {
@@ -249,7 +250,7 @@ func (c *Context) claimSignature(f *catalog.Function, n *pg.CreateFunctionStmt) 
 	}
 	f.Header = *cmp.Or(latest, catalog.Object(old)).Head()
 	if f.Procedure != old.Procedure {
-		return pgerr.New(pgerr.WrongObjectType, "cannot change routine kind").WithDetail("\"%s\" is a %s.", f.Name, kindOf(old))
+		return pgerr.New(pgerr.WrongObjectType, "cannot change routine kind").WithDetail("\"%s\" is a %s.", f.Name, access.KindOf(old))
 	}
 	hint := "Use DROP FUNCTION " + signature(f.Name, inputTypes(f)) + " first."
 	sameOutput := func(p, q catalog.Param) bool { return p.Name == q.Name && p.TypeOID == q.TypeOID }

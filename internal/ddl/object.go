@@ -16,8 +16,6 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
-var kindOf = access.KindOf
-
 func kindNamed(t pg.ObjectType) string {
 	if t == pg.ObjectType_OBJECT_MATVIEW {
 		return "materialized view"
@@ -39,7 +37,7 @@ func (c *Context) describe(object catalog.Object) string {
 	case *catalog.Trigger, *catalog.ForeignKey:
 		name += " on " + c.describePart(whole(o.Head().Parent))
 	}
-	return kindOf(object) + " " + name
+	return access.KindOf(object) + " " + name
 }
 
 // lockTarget returns what is locked for an object. Statements lock a table for all that belongs to it.
@@ -111,9 +109,9 @@ func (c *Context) resolveFor(kind string, node *pg.Node, mode engine.LockMode, m
 		return nil, c.skipOr(missingOK, pgerr.From(err))
 	case err != nil:
 		return nil, err
-	case kind == "type" && kindOf(object) != kind:
+	case kind == "type" && access.KindOf(object) != kind:
 		return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because %s requires it", name.Relname, c.describe(object))
-	case kind != "relation" && kind != "routine" && kindOf(object) != kind:
+	case kind != "relation" && kind != "routine" && access.KindOf(object) != kind:
 		return nil, errWrongKind(name.Relname, kind)
 	}
 	return object, nil

@@ -73,7 +73,7 @@ func (c *Context) hasOnColumns(privilege catalog.Privileges, columns ...catalog.
 
 // mayDrop lets the owner of a schema drop what is in it, too.
 func (c *Context) mayDrop(object catalog.Object) error {
-	if schema := c.Txn.Catalog().SchemaOf(object); schema != nil && kindOf(object) != "trigger" && c.owns(schema) == nil {
+	if schema := c.Txn.Catalog().SchemaOf(object); schema != nil && access.KindOf(object) != "trigger" && c.owns(schema) == nil {
 		return nil
 	}
 	return c.owns(object)
@@ -132,7 +132,7 @@ func (c *Context) changeOwner(object catalog.Object, spec *pg.RoleSpec) error {
 	switch sequence, _ := object.(*catalog.Sequence); {
 	case err != nil || owner.ID == c.Txn.Catalog().OwnerOf(object):
 		return err
-	case kindOf(object) == "index":
+	case access.KindOf(object) == "index":
 		c.Session.Warn(pgerr.New(pgerr.WrongObjectType, "cannot change owner of index \"%s\"", object.Head().Name).WithHint("Change the ownership of the index's table instead."))
 		return nil
 	case sequence != nil && sequence.OwnerTable != 0:
@@ -208,7 +208,7 @@ func (c *Context) objectsInReach() []catalog.Object {
 		if schema := path.SchemaOf(object); schema != nil {
 			parent = schema.Parent
 		}
-		return parent != path.DatabaseID && kindOf(object) != "database"
+		return parent != path.DatabaseID && access.KindOf(object) != "database"
 	})
 }
 
@@ -244,7 +244,7 @@ func (c *Context) dropOwned(n *pg.DropOwnedStmt) error {
 	for _, owner := range owners {
 		for _, object := range c.objectsInReach() {
 			switch isOwned := object.Head().Owner == owner; {
-			case isOwned && kindOf(object) != "database" && kindOf(object) != "subscription":
+			case isOwned && access.KindOf(object) != "database" && access.KindOf(object) != "subscription":
 				doomed = append(doomed, whole(object.Head().ID))
 			case !isOwned && access.Mentions(object, owner):
 				err = cmp.Or(err, c.revokeAll(object, owner))

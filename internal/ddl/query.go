@@ -10,6 +10,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -199,7 +200,7 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 	case err != nil:
 	case old == nil:
 		view.Header, err = c.newRelation(catalog.TableClass, name, false)
-	case kindOf(old) != "view":
+	case access.KindOf(old) != "view":
 		err = errWrongKind(name.Relname, "view")
 	default:
 		view.Header, err = *old.Head(), checkReplacement(old.(*catalog.Table), view)

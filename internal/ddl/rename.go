@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
@@ -81,7 +82,7 @@ func (c *Context) renameConstraint(table *catalog.Table, from, to string) error 
 	switch {
 	case object == nil:
 		return errNoConstraint(table, from)
-	case kindOf(object) == "index":
+	case access.KindOf(object) == "index":
 		return c.move(object, table.Parent, to)
 	case c.hasConstraint(table, to):
 		return errDuplicateConstraint(table, to)
@@ -128,7 +129,7 @@ func (c *Context) claimFor(object catalog.Object) error {
 	}
 	schema := c.Txn.Catalog()
 	var taken bool
-	kind, code := kindOf(object), pgerr.DuplicateObject
+	kind, code := access.KindOf(object), pgerr.DuplicateObject
 	switch o := object.(type) {
 	case *catalog.Database:
 		taken, code = schema.Database(o.Name) != nil, pgerr.DuplicateDatabase
@@ -174,7 +175,7 @@ func (c *Context) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	}
 	schema, err := c.schemaFor(&pg.RangeVar{Schemaname: n.Newschema, Location: -1})
 	sequence, _ := object.(*catalog.Sequence)
-	switch kind := kindOf(object); {
+	switch kind := access.KindOf(object); {
 	case err != nil || schema == object.Head().Parent:
 		return err
 	case kind == "index":
@@ -234,7 +235,7 @@ func (c *Context) comment(n *pg.CommentStmt) error {
 		return errNoConstraint(table, names[last])
 	case check != nil:
 		check.Comment = n.Comment
-	case kindOf(object) == "index":
+	case access.KindOf(object) == "index":
 		object.(*catalog.Index).ConstraintComment = n.Comment
 	default:
 		object.Head().Comment = n.Comment

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -55,7 +56,7 @@ func (c *Context) changeType(table *catalog.Table, column *catalog.Column, n *pg
 func (c *Context) checkRetypable(table *catalog.Table, column *catalog.Column) error {
 	for _, t := range c.tiesTo(part{Ref: catalog.Ref{Object: table.ID, Column: column.ID}}) {
 		var how string
-		switch kind := kindOf(c.Txn.Catalog().Object(t.part.Object)); {
+		switch kind := access.KindOf(c.Txn.Catalog().Object(t.part.Object)); {
 		case strings.HasSuffix(kind, "view"):
 			how = "by a view or rule"
 		case kind == "trigger":

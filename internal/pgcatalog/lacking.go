@@ -32,6 +32,7 @@ func init() {
 	empty("pg_largeobject", 2613, `loid oid, pageno int4, data bytea`)
 	empty("pg_largeobject_metadata", 2995, `oid oid, lomowner oid, lomacl _aclitem`)
 	empty("pg_opfamily", 2753, `oid oid, opfmethod oid, opfname name, opfnamespace oid, opfowner oid`)
+	empty("pg_parameter_acl", 6243, `oid oid, parname text, paracl _aclitem`)
 	empty("pg_partitioned_table", 3350, `partrelid oid, partstrat char, partnatts int2, partdefid oid, partattrs int2vector,
 		partclass oidvector, partcollation oidvector, partexprs pg_node_tree`)
 	empty("pg_policies", 12018, `schemaname name, tablename name, policyname name, permissive text, roles _name, cmd text, qual text,

@@ -11,6 +11,8 @@
 //     one, which ends with the simple query or at the next Sync.
 //   - A plan runs only on the schema that it was bound to, with its tables
 //     locked: after any change to the schema it is bound again.
+//   - A plan is bound for one role, and does not run if that role lacks a
+//     privilege. role.go says which role is the current one.
 //   - Functions, triggers and constraints run their SQL through nested.go, as
 //     statements within the one that is running.
 //   - An error, or a panic, ends the statement and aborts the transaction, and

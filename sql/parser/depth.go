@@ -36,14 +36,14 @@ func checkDepth(sql string) error {
 	return nil
 }
 
-// maxPrintedDepth bounds the messages within each other, two for an operator, of a tree that is
+// maxPrintedDepth bounds the messages within each other, up to four for an operator, of a tree that is
 // printed. That takes far more of the C stack than parsing does: it gives out at under 6,000.
 const maxPrintedDepth = 2000
 
 func checkPrintable(tree *pg_query.Node) error {
 	if isDeeper(tree.ProtoReflect(), maxPrintedDepth) {
 		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
-			WithDetail("SQL that is stored, such as a view, may nest at most %d levels of operators.", maxPrintedDepth/2)
+			WithDetail("SQL that is stored, such as a view, may nest about %d operators.", maxPrintedDepth/4)
 	}
 	return nil
 }
