@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 
 func program(t *testing.T, environment []string, args ...string) *exec.Cmd {
 	command := exec.CommandContext(t.Context(), os.Args[0], args...)
-	command.Env = append(environment, "CGSQL_TEST_AS_PROGRAM=1")
+	command.Env = append([]string{"CGSQL_TEST_AS_PROGRAM=1"}, environment...)
 	return command
 }
 
@@ -42,8 +42,10 @@ func serve(t *testing.T, dir string) (url string, stop func() []string) {
 	}
 	records := json.NewDecoder(bufio.NewReader(log))
 	var record struct{ Msg, URL string }
-	if err := records.Decode(&record); err != nil || record.Msg != "serving" {
-		t.Fatalf("it logged %+v, %v", record, err)
+	for record.Msg != "serving" {
+		if err := records.Decode(&record); err != nil {
+			t.Fatalf("it logged %+v, then %v", record, err)
+		}
 	}
 	return record.URL, func() (messages []string) {
 		if err := command.Process.Signal(syscall.SIGTERM); err != nil {

@@ -79,7 +79,8 @@ func TestEveryFormatInEveryEncoding(t *testing.T) {
 		"a JSON array":       "[\n" + replace(cleanJSONL, "}\n{", "},\n{", `,"`, ",\n  \"") + "]",
 		"GeoJSON":            `{"type":"FeatureCollection","features":[` + cleanFeatures + `]}`,
 		"GeoJSON, type last": "// exported\n{\n \"features\": [" + cleanFeatures + "],\n \"type\": \"FeatureCollection\"\n}\n",
-		"numbers as strings": `{"features":[` + replace(cleanFeatures, "[13.405,52.52]", `["13.405","52.52"]`, "[0.5,-1,2]", `["0.5","-1","2"]`, `"Feature"`, `"feature"`) + `]}`,
+		"numbers as strings": `{"features":[` + replace(cleanFeatures, "[13.405,52.52]", `["13.405","52.52"]`, "[0.5,-1,2]", `["0.5","-1","2"]`, `"Feature"`, `"feature"`,
+			`"geometry":null`, `"geometry":{"type":"Point","coordinates":[NaN, NaN]}`) + `]}`,
 		"a GeoJSON sequence": replace("\x1e"+cleanFeatures, "},\n", "}\n\x1e"),
 	} {
 		for how, saved := range map[string]string{

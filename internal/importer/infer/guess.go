@@ -18,8 +18,8 @@ func (p *planner) guess(f *field, isVector, isTime bool) (_ Type, note string, _
 		return vectorType(f)
 	case isTime || p.isClearlyTime(f):
 		return p.timeType(f), "", nil
-	case f.Column.Type != "":
-		t, err := parseType(f.Column.Type)
+	case f.Type != "":
+		t, err := parseType(f.Type)
 		return t, "", err
 	case p.Options.Vector != None && isClearlyVector(f):
 		return vectorType(f)

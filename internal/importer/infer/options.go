@@ -8,7 +8,7 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// None, in place of a column's name, says that the file has no such column.
+// None stands in place of a column's name to say that the file has no such column.
 const None = "none"
 
 // Options override the guesses. The zero value overrides none. Columns go by their names in the file.

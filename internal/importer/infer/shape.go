@@ -140,6 +140,9 @@ func (p *planner) shapeConverter(f *field, t Type) (converter, error) {
 	srid, err := p.systemOf(f)
 	return func(cell record.Cell) (types.Value, error) {
 		shape, err := shapeOf(cell)
+		if (err != nil || shape.IsEmpty()) && spelling.IsMissingPoint(cell.Text) {
+			return types.Null, nil
+		}
 		if errors.Is(err, spelling.ErrNoShape) {
 			shape, err = nativePoint(cell.Text)
 		}

@@ -115,7 +115,7 @@ func splitDate(text string) (p dateParts, ok bool) {
 
 func (p *dateParts) noteSeparator(rest string) {
 	switch {
-	case p.count == 1 && rest != "" && strings.Contains("./-", rest[:1]):
+	case p.count == 1 && startsWithAny(rest, "./-"):
 		p.between = rest[:1]
 	case p.count == 1 && strings.HasPrefix(rest, "年"):
 		p.between = "月"

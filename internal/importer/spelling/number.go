@@ -113,6 +113,9 @@ func ungroup(text, thousands string, hasFraction bool) string {
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
+// startsWithAny reports whether the first byte of a text is in a set.
+func startsWithAny(text, set string) bool { return text != "" && strings.IndexByte(set, text[0]) >= 0 }
+
 func countDigits(text string) (count int) {
 	for count < len(text) && isDigit(text[count]) {
 		count++

@@ -25,8 +25,8 @@ type Axis struct {
 
 // The axes.
 var (
-	Latitude  = Axis{"latitude", 90, []string{"latitude", "lat", "lati", "latitud", "latitudine", "breitengrad"}, "N", "S"}
-	Longitude = Axis{"longitude", 180, []string{"longitude", "longitud", "longitudine", "longtitude", "long", "lon", "lng", "längengrad", "laengengrad"}, "E", "W"}
+	Latitude  = Axis{"latitude", 90, []string{"latitude", "lat", "lati", "latitud", "breitengrad"}, "N", "S"}
+	Longitude = Axis{"longitude", 180, []string{"longitude", "longitud", "longtitude", "long", "lon", "lng", "längengrad", "laengengrad"}, "E", "W"}
 )
 
 // degrees matches 52.5°N, N 52.5 and 52°31'12"N.
@@ -70,11 +70,16 @@ func ParseShape(text string) (geom.EWKB, error) {
 		return parseObject(strings.NewReplacer("'", `"`, "(", "[", ",)", "]", ")", "]").Replace(text))
 	case strings.HasPrefix(text, "{"):
 		return parseObject(text)
-	case text != "" && strings.Contains("SPMLGspmlg", text[:1]) && wktStart.MatchString(text[:min(len(text), 64)]):
+	case startsWithAny(text, "SPMLGspmlg") && wktStart.MatchString(text[:min(len(text), 64)]):
 		return geom.ParseWKT(text)
 	}
 	return "", ErrNoShape
 }
+
+var missingPoint = regexp.MustCompile(`(?i)^POINT *\( *nan +nan *\)$|"coordinates"\s*:\s*\[\s*(null|nan)\s*,\s*(null|nan)\s*\]|^\{(\s*"\w+"\s*:\s*(null|nan)\s*[,}]){2}$`)
+
+// IsMissingPoint reports whether a text that is no shape is how a program writes a point without coordinates.
+func IsMissingPoint(text string) bool { return missingPoint.MatchString(text) }
 
 var quotedNumber = regexp.MustCompile(`"(-?\d[\d.eE+-]*)"`)
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -17,7 +18,7 @@ func vectorBody(text string) (body string, ok bool) {
 		text = text[strings.IndexByte(text, '(')+1 : max(strings.LastIndexByte(text, ']'), strings.IndexByte(text, '('))+1]
 	}
 	for range 2 { // a matrix of one row has two pairs
-		if text = strings.TrimSpace(text); len(text) >= 2 && strings.Contains("[] {} ()", text[:1]+text[len(text)-1:]) && strings.Contains("[{(", text[:1]) {
+		if text = strings.TrimSpace(text); len(text) >= 2 && slices.Contains([]string{"[]", "{}", "()"}, text[:1]+text[len(text)-1:]) {
 			text = text[1 : len(text)-1]
 		}
 	}
@@ -31,7 +32,7 @@ func vectorBody(text string) (body string, ok bool) {
 		text = strings.ReplaceAll(strings.ReplaceAll(text, ",", "."), ";", ",")
 	}
 	text = strings.TrimSpace(text)
-	return text, text == "" || isDigit(text[0]) || strings.Contains("-+.nN", text[:1])
+	return text, text == "" || isDigit(text[0]) || startsWithAny(text, "-+.nN")
 }
 
 // hasDecimalCommas reports whether spaces alone part some numbers that have commas.
