@@ -24,7 +24,7 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
-// AnyColumn, in place of a column, is satisfied by a grant on any one column of a table.
+// AnyColumn stands for a column where a grant on any one of a table's is enough.
 const AnyColumn = ^catalog.ColumnID(0)
 
 // Allows reports whether rights include one of some privileges on an object, or on a column of it if that is not 0.

@@ -31,7 +31,7 @@ func (l listed[T]) oid() catalog.ID                      { return l.object.Head(
 func (l listed[T]) name() string                         { return l.object.Head().Name }
 func (r routine) secured() (*database, catalog.Object)   { return r.db, r.Function }
 
-func (r relation) secured() (*database, catalog.Object) {
+func (r relation) secured() (*database, catalog.Object) { //nolint:unparam // generic code uses both
 	if r.table != nil {
 		return r.db, r.table
 	}

@@ -79,7 +79,7 @@ func userColumns(password func(role) string) []column {
 }
 
 // private takes a table from the roles that may read the other catalogs.
-func private(t *Table) *Table {
+func private(t *Table) *Table { //nolint:unparam // the result lets it stand in a var
 	t.described.ACL = nil
 	return t
 }

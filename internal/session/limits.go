@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/engine"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/memory"
 	"github.com/cgsql/cgsql/sql/parser"
 )

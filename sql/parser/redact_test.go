@@ -19,8 +19,8 @@ func TestRedactCutsEveryPassword(t *testing.T) {
 		"DO $$ BEGIN EXECUTE 'CREATE USER a PASSWORD ''hunter2'''; $$": "DO $$ BEGIN EXECUTE 'CREATE USER a PASSWORD '***'",
 		"CREATE SUBSCRIPTION s CONNECTION 'host=a password=hunter2'":   "CREATE SUBSCRIPTION s CONNECTION '***'",
 		"ALTER SUBSCRIPTION s CONNECTION'postgres://u:hunter2@a/b":     "ALTER SUBSCRIPTION s CONNECTION'***'",
-		"CREATE SUBSCRIPTON s CONECTION 'postgresql://u:hunter2@a'":    "CREATE SUBSCRIPTON s CONECTION 'postgresql://'***'",
-		"CREATE SUBSCRIPTON s CONECTION 'password = hunter2'":          "CREATE SUBSCRIPTON s CONECTION 'password '***'",
+		"CREATE SUB s CONN 'postgresql://u:hunter2@a'":                 "CREATE SUB s CONN 'postgresql://'***'",
+		"CREATE SUB s CONN 'password = hunter2'":                       "CREATE SUB s CONN 'password '***'",
 	} {
 		if got := Redact(sql); got != want {
 			t.Errorf("%s\n got: %s\nwant: %s", sql, got, want)
