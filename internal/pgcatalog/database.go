@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"weak"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -53,9 +52,8 @@ type database struct {
 func open(env *builtin.Env) *database { return &database{Path: env.Session.Path(), env: env} }
 
 // A memo is the database that a session last read, and the settings that its text depends on.
-// The garbage collector may take it between statements, so an idle session holds nothing.
 type memo struct {
-	db       weak.Pointer[database]
+	db       *database
 	settings string
 }
 
@@ -63,13 +61,11 @@ type memo struct {
 func openKept(env *builtin.Env) *database {
 	path, slot := env.Session.Path(), env.Session.CatalogMemo()
 	settings := fmt.Sprintf("%d %q %s %s %d", path.User, path.Names, env.Format.Zone, env.Format.IntervalStyle, env.Format.ExtraFloatDigits)
-	if last, _ := (*slot).(memo); last.settings == settings {
-		if db := last.db.Value(); db != nil && db.Snapshot == path.Snapshot {
-			return db
-		}
+	if last, _ := (*slot).(memo); last.settings == settings && last.db.Snapshot == path.Snapshot {
+		return last.db
 	}
 	db := &database{Path: path, env: new(*env), kept: map[any]any{}}
-	*slot = memo{weak.Make(db), settings}
+	*slot = memo{db, settings}
 	return db
 }
 

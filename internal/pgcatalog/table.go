@@ -12,6 +12,7 @@ package pgcatalog
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -26,10 +27,25 @@ type Table struct {
 	OID          uint32
 	Columns      []types.Field
 	// Rows computes the table, filling only the columns at the wanted positions.
-	// A row lasts until the next is yielded.
-	Rows func(env *builtin.Env, wanted []int) iter.Seq[types.Row]
+	// A row lasts until the next is yielded. With keys, it may leave out the rows that lack them.
+	Rows func(env *builtin.Env, wanted []int, keys ...Key) iter.Seq[types.Row]
 
 	described *catalog.Table // as the catalogs list it
+}
+
+// A Key is a value to look for in the column at a position. See [Table.IsKey].
+type Key struct {
+	Column int
+	Value  types.Value
+}
+
+// widelyShared matches the columns in which most rows have one value.
+var widelyShared = regexp.MustCompile(`(namespace|schema|schemaname|catalog|owner|classo?id)$`)
+
+// IsKey reports whether rows can be looked up by a column, in less time than a scan takes.
+func (t *Table) IsKey(column int) bool {
+	c := t.Columns[column]
+	return isSteady(t) && (c.Type == types.OID.Type || c.Type == types.Name.Type) && !widelyShared.MatchString(c.Name)
 }
 
 var (
@@ -83,26 +99,17 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 		t.described.Columns = append(t.described.Columns, catalog.Column{ID: catalog.ColumnID(i + 1), Name: c.Name, Type: catalog.TypeOf(c.Type, types.NoModifier)})
 		values = append(values, valueOf[S](c))
 	}
-	t.Rows = func(env *builtin.Env, wanted []int) iter.Seq[types.Row] {
+	t.Rows = func(env *builtin.Env, wanted []int, keys ...Key) iter.Seq[types.Row] {
 		return func(yield func(types.Row) bool) {
-			row := make(types.Row, len(values))
 			db := open(env)
 			if isSteady(t) {
 				db = openKept(env)
 			}
-			things, kept := keep(db, t, source), make([][]types.Value, len(values))
-			for _, i := range wanted {
-				if db.kept != nil && columns[i].compute != nil && !columns[i].isLive {
-					kept[i] = keep(db, &columns[i], func(*database) []types.Value { return each(things, values[i]) })
-				}
-			}
-			for n, s := range things {
-				for _, i := range wanted {
-					if kept[i] != nil {
-						row[i] = kept[i][n]
-					} else {
-						row[i] = values[i](s)
-					}
+			things, row := keep(db, t, source), make(types.Row, len(values))
+			readers := each(wanted, func(i int) func(int) types.Value { return reader(db, &columns[i], things, values[i]) })
+			for _, n := range t.matching(db, len(things), keys, func(n, i int) types.Value { return values[i](things[n]) }) {
+				for j, i := range wanted {
+					row[i] = readers[j](n)
 				}
 				if !yield(row) {
 					return
@@ -112,6 +119,48 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	}
 	tables, tableByName[[2]string{t.Schema, t.Name}], tableByOID[oid] = append(tables, t), t, t
 	return t
+}
+
+// reader returns what gives a column's value in the nth row. A database that is kept computes each value once.
+func reader[S any](db *database, c *column, things []S, value func(S) types.Value) func(n int) types.Value {
+	if db.kept == nil || c.compute == nil || c.isLive {
+		return func(n int) types.Value { return value(things[n]) }
+	}
+	return keep(db, c, func(*database) func(int) types.Value {
+		values, known := make([]types.Value, len(things)), make([]bool, len(things))
+		return func(n int) types.Value {
+			if !known[n] {
+				values[n], known[n] = value(things[n]), true
+			}
+			return values[n]
+		}
+	})
+}
+
+// matching returns the numbers of the rows that have some keys, from an index on their columns.
+func (t *Table) matching(db *database, rows int, keys []Key, cell func(row, column int) types.Value) []int {
+	type indexName struct {
+		table   *Table
+		columns string
+	}
+	name := indexName{t, string(each(keys, func(k Key) byte { return byte(k.Column) }))}
+	encode := func(value func(Key) types.Value) string {
+		var encoded []byte
+		for _, k := range keys {
+			if v := value(k); !v.IsNull() {
+				encoded = t.Columns[k.Column].Type.AppendKey(encoded, v)
+			}
+		}
+		return string(encoded)
+	}
+	return keep(db, name, func(*database) map[string][]int {
+		index := map[string][]int{}
+		for n := range rows {
+			key := encode(func(k Key) types.Value { return cell(n, k.Column) })
+			index[key] = append(index[key], n)
+		}
+		return index
+	})[encode(func(k Key) types.Value { return k.Value })]
 }
 
 // isSteady reports whether a table depends on the schema alone, but for its live columns.

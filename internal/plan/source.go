@@ -127,6 +127,9 @@ type VirtualScan struct {
 	Table *pgcatalog.Table
 	Alias string
 	Cols  []Col // 0 for one that is not read
+	// Keys let the scan skip the rows whose columns at KeyColumns have other values. A Filter above it tests the same.
+	Keys       []*Expr
+	KeyColumns []int
 }
 
 // Parts implements Node.

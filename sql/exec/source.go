@@ -2,6 +2,7 @@ package exec
 
 import (
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgcatalog"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/exec/internal/eval"
@@ -56,6 +57,7 @@ func (c *copySource) next() (bool, error) {
 type virtualScan struct {
 	r      *Runner
 	node   *plan.VirtualScan
+	keys   eval.List
 	wanted []int
 	values []types.Value // the wanted ones of each row in turn
 	rows   int           // or -1 before the first open
@@ -63,7 +65,7 @@ type virtualScan struct {
 }
 
 func (r *Runner) newVirtualScan(n *plan.VirtualScan) operator {
-	s := &virtualScan{r: r, node: n, rows: -1}
+	s := &virtualScan{r: r, node: n, keys: r.CompileAll(n.Keys), rows: -1}
 	r.holders = append(r.holders, func() { s.values, s.rows = nil, -1 })
 	for position, c := range n.Cols {
 		if c != 0 {
@@ -74,11 +76,19 @@ func (r *Runner) newVirtualScan(n *plan.VirtualScan) operator {
 }
 
 func (s *virtualScan) open() error {
-	if s.at = 0; s.rows >= 0 {
+	if s.at = 0; s.rows >= 0 && len(s.keys) == 0 {
 		return nil
 	}
-	s.rows = 0
-	for row := range s.node.Table.Rows(&s.r.Env, s.wanted) {
+	keys := make([]pgcatalog.Key, len(s.keys))
+	for i, key := range s.keys {
+		value, err := key()
+		if err != nil {
+			return err
+		}
+		keys[i] = pgcatalog.Key{Column: s.node.KeyColumns[i], Value: value}
+	}
+	s.rows, s.values = 0, s.values[:0]
+	for row := range s.node.Table.Rows(&s.r.Env, s.wanted, keys...) {
 		for _, position := range s.wanted {
 			s.values = append(s.values, row[position])
 		}

@@ -24,6 +24,9 @@ func (p *planner) rawRows(n plan.Node) float64 {
 	case *plan.Values:
 		return float64(len(n.Rows))
 	case *plan.Filter:
+		if hasVirtualKeys(asVirtualScan(n)) {
+			return keyedRows
+		}
 		return p.rows(n.Input) * p.selectivity(n.Conditions)
 	case *plan.Join:
 		share := p.selectivity(n.Conditions)

@@ -145,6 +145,7 @@ type step struct {
 	rows, cost float64
 
 	lateral bool    // right is run for each left row
+	keyed   bool    // right is a catalog that is searched for each left row
 	lookup  *access // right is a table that is searched for each left row
 }
 
@@ -173,6 +174,9 @@ func (p *planner) step(kind plan.JoinKind, leftRows float64, left plan.ColSet, r
 			s.lookup, s.cost = a, leftRows*a.cost
 		}
 	}
+	if scan, _ := asVirtualScan(right.node); kind != plan.Full && hasVirtualKeys(scan, conditions) {
+		s.keyed, s.cost, s.rows = true, leftRows*keyedRows, min(s.rows, leftRows*keyedRows)
+	}
 	return s
 }
 
@@ -182,6 +186,9 @@ func (s *step) apply(left plan.Node) plan.Node {
 	case s.lookup != nil:
 		scan, _ := asScan(s.right.node)
 		join.Right, join.Conditions = s.lookup.apply(scan), nil
+	case s.keyed:
+		scan, own := asVirtualScan(s.right.node)
+		join.Right, join.Conditions = &plan.Filter{Input: scan, Conditions: slices.Concat(s.conditions, own)}, nil
 	case !s.lateral:
 		join.Hashed = true
 		join.LeftKeys, join.RightKeys, join.Conditions = plan.Equalities(s.conditions, plan.Defined(left), s.right.defines)

@@ -40,6 +40,7 @@ var passes = []func(*planner){
 	(*planner).useIndexOrder,
 	(*planner).orderJoins,
 	(*planner).useRanges,
+	(*planner).keyVirtualScans,
 	(*planner).pruneColumns,
 }
 
