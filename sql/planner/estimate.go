@@ -21,6 +21,8 @@ func (p *planner) rawRows(n plan.Node) float64 {
 	switch n := n.(type) {
 	case *plan.Scan:
 		return p.scanRows(n)
+	case *plan.VirtualScan:
+		return catalogRows
 	case *plan.Values:
 		return float64(len(n.Rows))
 	case *plan.Filter:
@@ -126,6 +128,9 @@ func (p *planner) cost(n plan.Node) float64 {
 	}
 	if scan, ok := n.(*plan.Scan); ok {
 		return lookupCost * p.expected(scan)
+	}
+	if hasVirtualKeys(asVirtualScan(n)) {
+		return keyedRows
 	}
 	cost := p.expected(n)
 	for _, input := range n.Parts().Inputs {

@@ -6,8 +6,8 @@ import (
 	"github.com/cgsql/cgsql/internal/plan"
 )
 
-// keyedRows is the guess at how many rows of a catalog have one OID or name.
-const keyedRows = 3
+// The guesses at how many rows a catalog has, and how many of them have one OID or name.
+const catalogRows, keyedRows = 5000, 3
 
 // keyVirtualScans has each catalog look up the OIDs and names that its filter asks for.
 func (p *planner) keyVirtualScans() {
