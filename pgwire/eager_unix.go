@@ -3,6 +3,7 @@
 package pgwire
 
 import (
+	"errors"
 	"io"
 	"net"
 	"runtime"
@@ -69,13 +70,11 @@ func (s *eagerSocket) Read(into []byte) (int, error) {
 // poll reports whether the read has ended. If not, the runtime waits for the socket and calls it again.
 func (s *eagerSocket) poll(fd uintptr) bool {
 	for {
-		switch s.n, s.err = syscall.Read(int(fd), s.into); s.err { //nolint:errorlint // a system call's error is never wrapped
-		case syscall.EINTR:
-		case syscall.EAGAIN:
-			if !s.prompt || time.Since(s.since) > pollFor {
-				return false
-			}
-		default:
+		s.n, s.err = syscall.Read(int(fd), s.into)
+		switch empty := errors.Is(s.err, syscall.EAGAIN); {
+		case empty && (!s.prompt || time.Since(s.since) > pollFor):
+			return false
+		case !empty && !errors.Is(s.err, syscall.EINTR):
 			return true
 		}
 	}

@@ -38,7 +38,7 @@ func TestCursorStreamsFromTheIndexOnRequest(t *testing.T) {
 		t.Errorf("the first rows lack %v", missed)
 	}
 	conn.Run("DELETE FROM items")
-	all := append(first, conn.Run("FETCH ALL FROM c")...)
+	all := slices.Concat(first, conn.Run("FETCH ALL FROM c"))
 	if last := all[len(all)-1]; last != "1" && !strings.HasSuffix(last, "001") {
 		t.Errorf("the last row is %s, which has a vector", last)
 	}

@@ -18,6 +18,7 @@ var assumed = map[string]string{
 		CREATE INDEX ON reports USING cubegraph (embedding vector_cosine_ops, geom, ts)`,
 	"items":     "CREATE TABLE items (id bigint, category int, geom geometry(Point, 4326), embedding vector(3))",
 	"documents": "CREATE TABLE documents (id bigint, embedding vector(384))",
+	"sales":     "CREATE SCHEMA sales",
 	"t":         "CREATE TABLE t (id int)",
 }
 
