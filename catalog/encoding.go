@@ -21,6 +21,7 @@ const (
 	functionKind     kind = 'p'
 	foreignKeyKind   kind = 'f'
 	triggerKind      kind = 'g'
+	eventTriggerKind kind = 'v'
 	subscriptionKind kind = 'u'
 	roleKind         kind = 'r'
 	defaultsKind     kind = 'a'
@@ -36,6 +37,7 @@ func (*Enum) kind() kind         { return enumKind }
 func (*Function) kind() kind     { return functionKind }
 func (*ForeignKey) kind() kind   { return foreignKeyKind }
 func (*Trigger) kind() kind      { return triggerKind }
+func (*EventTrigger) kind() kind { return eventTriggerKind }
 func (*Subscription) kind() kind { return subscriptionKind }
 
 func (*Role) kind() kind { return roleKind }
@@ -60,7 +62,7 @@ func Marshal(o Object) ([]byte, error) {
 func Unmarshal(stored []byte) (Object, error) {
 	for _, o := range []Object{
 		new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence), new(Enum), new(Function), new(ForeignKey), new(Trigger),
-		new(Subscription),
+		new(EventTrigger), new(Subscription),
 		new(Role), new(DefaultPrivileges),
 	} {
 		if len(stored) > 0 && kind(stored[0]) == o.kind() && json.Unmarshal(stored[1:], o) == nil {

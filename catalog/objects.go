@@ -10,7 +10,7 @@ import (
 type ID uint32
 
 // An Object is a *Database, *Schema, *Extension, *Table, *Index, *Sequence,
-// *Enum, *Function, *Subscription, *ForeignKey, *Trigger, *Role or *DefaultPrivileges.
+// *Enum, *Function, *Subscription, *ForeignKey, *Trigger, *EventTrigger, *Role or *DefaultPrivileges.
 // It never changes once it is in a Snapshot: a change is a changed copy.
 type Object interface {
 	Head() *Header
@@ -20,8 +20,8 @@ type Object interface {
 // A Header is what every object has.
 type Header struct {
 	ID ID
-	// Parent is the database of a schema, extension or subscription, the table of a foreign
-	// key or trigger, 0 for a database or role, and the schema of anything else.
+	// Parent is the database of a schema, extension, event trigger or subscription, the table of a
+	// foreign key or trigger, 0 for a database or role, and the schema of anything else.
 	Parent  ID
 	Name    string
 	Comment string `json:",omitempty"`

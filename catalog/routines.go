@@ -91,6 +91,13 @@ type Trigger struct {
 	Disabled bool       `json:",omitempty"`
 }
 
+// An EventTrigger calls a function after each statement that drops objects from its Parent, a database.
+type EventTrigger struct {
+	Header
+	Function ID
+	Disabled bool `json:",omitempty"`
+}
+
 // An Event is a kind of write.
 type Event string
 

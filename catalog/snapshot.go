@@ -229,6 +229,11 @@ func (s *Snapshot) Triggers(table ID) iter.Seq[*Trigger] {
 	return list[*Trigger](s, table, triggerKind)
 }
 
+// EventTriggers yields a database's event triggers, in order of name.
+func (s *Snapshot) EventTriggers(database ID) iter.Seq[*EventTrigger] {
+	return list[*EventTrigger](s, database, eventTriggerKind)
+}
+
 // SchemaOf returns the schema that an object is in, or nil if it is in none.
 func (s *Snapshot) SchemaOf(object Object) *Schema {
 	for object != nil {

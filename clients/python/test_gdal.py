@@ -1,13 +1,11 @@
 """ogr2ogr and ogrinfo, out of the database and back in."""
 
 import json
-import os
 
 import pytest
 from conftest import URL, psql, run
 
 SOURCE = "PG:" + URL.replace("postgres:", "postgresql:", 1)
-os.environ["OGR_PG_ENABLE_METADATA"] = "NO"  # its metadata needs an event trigger
 
 
 @pytest.fixture(scope="module")

@@ -41,6 +41,14 @@ def test_plain(filled, new_database, source, target):
     assert psql("SELECT auth_name FROM spatial_ref_sys WHERE srid = 990001", copy) == "ours"
 
 
+def test_a_database_that_created_no_extension(new_database):
+    psql("""CREATE TABLE items (embedding vector(3), geom geometry(Point, 4326));
+        CREATE INDEX ON items USING cubegraph (embedding vector_l2_ops, geom);
+        INSERT INTO items VALUES ('[1,2,3]', 'SRID=4326;POINT(1 2)')""", source := new_database())
+    psql(run("pg_dump", source), copy := new_database())
+    assert psql("SELECT embedding, ST_AsText(geom) FROM items", copy) == "[1,2,3]|POINT(1 2)"
+
+
 def test_a_dump_of_postgis_with_no_systems_of_its_own(new_database):
     psql("CREATE EXTENSION postgis", source := new_database(POSTGRESQL))
     script = run("pg_dump", source)

@@ -147,6 +147,8 @@ func KindOf(object catalog.Object) string {
 		return "function"
 	case *catalog.Trigger:
 		return "trigger"
+	case *catalog.EventTrigger:
+		return "event trigger"
 	case *catalog.ForeignKey:
 		return "constraint"
 	case *catalog.Subscription:

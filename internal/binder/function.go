@@ -80,7 +80,7 @@ func FuncOf(f *catalog.Function) *builtin.Func {
 // userCall finishes the call of a user's function.
 func (b *binder) userCall(n *pg.FuncCall, call *plan.Expr) {
 	fn := call.Func
-	if fn.Result == types.Trigger.Type {
+	if fn.Result.IsTrigger() {
 		fail(pgerr.New(pgerr.FeatureNotSupported, "trigger functions can only be called as triggers").At(n.Location))
 	}
 	b.env.Trace.Name(&n.Funcname, fn.Defined.ID)

@@ -38,6 +38,8 @@ type Session interface {
 	Call(f *catalog.Function, site *Call, args types.Row) ([]types.Value, error)
 	// TriggerDepth counts the triggers that are running.
 	TriggerDepth() int
+	// Dropped returns what the statement that fired the running event trigger has dropped, or nil if none is running.
+	Dropped() []Dropped
 	// Notify sends a notification when the transaction commits.
 	Notify(channel, payload string) error
 
@@ -73,6 +75,16 @@ type Session interface {
 	IndexCubes(index *catalog.Index, layer int) []cubegraph.Cube
 	// MeasureRecall runs a query that changes nothing twice on one snapshot: as it is, and exactly.
 	MeasureRecall(query string) (Recall, error)
+}
+
+// A Dropped is an object, or a column, default or check of a table, that a statement has dropped.
+type Dropped struct {
+	Schema *catalog.Snapshot // the last that had it
+	catalog.Ref
+	IsDefault bool
+	Check     string
+	// Asked is set if the statement named it, and Cascaded if only CASCADE let it go.
+	Asked, Cascaded bool
 }
 
 // A Recall compares the answer to a query with the exact one.

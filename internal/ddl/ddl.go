@@ -37,6 +37,8 @@ type Context struct {
 	Subscriber Subscriber
 	// ActAs runs body with the privileges of an object's owner.
 	ActAs func(object catalog.Object, body func() error) error
+	// Fire runs an event trigger's function for the statement with that tag.
+	Fire func(trigger *catalog.EventTrigger, tag string, dropped []builtin.Dropped) error
 	// Params and Variables are for the query of CREATE TABLE AS.
 	Params    routine.Params
 	Variables binder.Variables
@@ -50,7 +52,8 @@ type Context struct {
 	reindexes  bool // the statement is REINDEX
 	concurrent bool // the statement builds its indexes while writers go on
 
-	isQuiet bool // a cascade gives no notice
+	isQuiet bool              // a cascade gives no notice, and fires no event trigger
+	dropped []builtin.Dropped // by the statement so far
 }
 
 // Run runs a statement and returns its command tag.
@@ -62,7 +65,11 @@ func Run(c *Context, node *pg.Node) (tag string, _ error) {
 	case c.ReadOnly && node.GetVacuumStmt() == nil:
 		return "", pgerr.New(pgerr.ReadOnlySQLTransaction, "cannot execute %s in a read-only transaction", tag)
 	}
-	return run()
+	done, err := run()
+	if err != nil {
+		return "", err
+	}
+	return done, c.fireEventTriggers(tag)
 }
 
 // dispatch returns a statement's name and what runs it.
@@ -102,6 +109,8 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 		return command(map[bool]string{true: "CREATE PROCEDURE", false: "CREATE FUNCTION"}[n.CreateFunctionStmt.IsProcedure], c.createFunction, n.CreateFunctionStmt)
 	case *pg.Node_CreateTrigStmt:
 		return command("CREATE TRIGGER", c.createTrigger, n.CreateTrigStmt)
+	case *pg.Node_CreateEventTrigStmt:
+		return command("CREATE EVENT TRIGGER", c.createEventTrigger, n.CreateEventTrigStmt)
 	case *pg.Node_CreateSubscriptionStmt:
 		return command("CREATE SUBSCRIPTION", c.createSubscription, n.CreateSubscriptionStmt)
 	}
@@ -131,6 +140,8 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 		return command("COMMENT", c.comment, n.CommentStmt)
 	case *pg.Node_RefreshMatViewStmt:
 		return command("REFRESH MATERIALIZED VIEW", c.refresh, n.RefreshMatViewStmt)
+	case *pg.Node_AlterEventTrigStmt:
+		return command("ALTER EVENT TRIGGER", c.alterEventTrigger, n.AlterEventTrigStmt)
 	case *pg.Node_AlterSubscriptionStmt:
 		return command("ALTER SUBSCRIPTION", c.alterSubscription, n.AlterSubscriptionStmt)
 	case *pg.Node_DropSubscriptionStmt:

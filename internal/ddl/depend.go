@@ -71,6 +71,8 @@ func tiesOf(schema *catalog.Snapshot, object catalog.Object) (ties []tie) {
 		need(self, o.Parent, catalog.Ref{Object: o.Parent})
 		need(self, 0, slices.Concat(refsTo(o.Parent, o.Columns), o.Uses, []catalog.Ref{{Object: o.Function}})...)
 		return ties
+	case *catalog.EventTrigger:
+		need(self, 0, catalog.Ref{Object: o.Function})
 	case *catalog.DefaultPrivileges:
 		need(self, o.Parent, catalog.Ref{Object: o.Parent})
 		return ties
@@ -141,7 +143,7 @@ func (c *Context) drop(cascade bool, parts ...part) error {
 	for _, p := range parts {
 		r.add(p)
 	}
-	var cascaded []string
+	var cascaded []part
 	for i := 0; i < len(r.parts); i++ {
 		if err := c.gather(r, r.parts[i]); err != nil {
 			return err
@@ -150,19 +152,29 @@ func (c *Context) drop(cascade bool, parts ...part) error {
 			if t := r.needers[0]; !r.covers(t.part) && !cascade {
 				return c.errDependents(parts, t)
 			} else if !r.covers(t.part) {
-				cascaded = append(cascaded, "drop cascades to "+c.describePart(t.part))
+				cascaded = append(cascaded, t.part)
 				r.add(t.part)
 			}
 		}
 	}
-	switch c.remove(r); {
-	case len(cascaded) == 0 || c.isQuiet:
-	case len(cascaded) == 1:
-		c.notice("%s", cascaded[0])
-	default:
-		c.Session.Notice(pgerr.New(pgerr.SuccessfulCompletion, "drop cascades to %d other objects", len(cascaded)).WithDetail("%s", strings.Join(cascaded, "\n")))
+	if !c.isQuiet {
+		c.noticeCascade(cascaded)
+		c.recordDropped(r, parts, cascaded)
 	}
+	c.remove(r)
 	return nil
+}
+
+func (c *Context) noticeCascade(cascaded []part) {
+	lines := make([]string, len(cascaded))
+	for i, p := range cascaded {
+		lines[i] = "drop cascades to " + c.describePart(p)
+	}
+	if len(lines) == 1 {
+		c.notice("%s", lines[0])
+	} else if len(lines) > 1 {
+		c.Session.Notice(pgerr.New(pgerr.SuccessfulCompletion, "drop cascades to %d other objects", len(lines)).WithDetail("%s", strings.Join(lines, "\n")))
+	}
 }
 
 // gather locks a part, and then finds what needs it.

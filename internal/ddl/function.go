@@ -79,7 +79,7 @@ func (c *Context) readParams(f *catalog.Function, n *pg.CreateFunctionStmt) erro
 		switch {
 		case p.Name != "" && slices.ContainsFunc(f.Params, clashes):
 			err = errDefinition("parameter name \"%s\" used more than once", p.Name)
-		case def.ArgType.Setof || t == types.Any.Type || t == types.Trigger.Type:
+		case def.ArgType.Setof || t == types.Any.Type || t.IsTrigger():
 			err = errDefinition("functions cannot have arguments of this type")
 		case p.Mode == catalog.Variadic && t.Elem == nil:
 			err = errDefinition("VARIADIC parameter must be an array of a specific type")
@@ -130,7 +130,7 @@ func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err
 		return pgerr.Unsupported("a polymorphic type among several outputs")
 	case t == types.Any.Type || typing.IsPolymorphic(t) && !slices.ContainsFunc(inputTypes(f), typing.IsPolymorphic):
 		return errDefinition("cannot determine result data type")
-	case t == types.Trigger.Type && len(f.Params) > 0:
+	case t.IsTrigger() && len(f.Params) > 0:
 		return errDefinition("trigger functions cannot have declared arguments")
 	}
 	f.Result, f.Set = catalog.TypeOf(t, types.NoModifier), n.ReturnType.GetSetof()
@@ -160,8 +160,8 @@ func (c *Context) readBody(f *catalog.Function, n *pg.CreateFunctionStmt) (err e
 		return pgerr.New(pgerr.UndefinedObject, "language \"%s\" does not exist", f.Language)
 	case f.Language != catalog.SQL && n.SqlBody != nil:
 		return errDefinition("inline SQL function body only valid for language SQL")
-	case f.Language == catalog.SQL && f.Result.DataType() == types.Trigger.Type:
-		return errDefinition("SQL functions cannot return type trigger")
+	case f.Language == catalog.SQL && f.Result.DataType().IsTrigger():
+		return errDefinition("SQL functions cannot return type %s", f.Result.DataType())
 	}
 	return nil
 }

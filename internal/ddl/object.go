@@ -57,7 +57,7 @@ var missingCodes = map[string]pgerr.Code{
 	"relation": pgerr.UndefinedTable, "index": pgerr.UndefinedObject, "extension": pgerr.UndefinedObject, "type": pgerr.UndefinedObject,
 	"trigger": pgerr.UndefinedObject, "schema": pgerr.InvalidSchemaName, "database": pgerr.InvalidCatalogName, "function": pgerr.UndefinedFunction,
 	"procedure": pgerr.UndefinedFunction, "routine": pgerr.UndefinedFunction,
-	"subscription": pgerr.UndefinedObject,
+	"subscription": pgerr.UndefinedObject, "event trigger": pgerr.UndefinedObject,
 }
 
 // namesOf returns the dotted name in any of the forms that the grammar gives it.
@@ -148,6 +148,8 @@ func (c *Context) find(kind string, node *pg.Node) (catalog.Object, error) {
 		return orNil(path.Extension(path.DatabaseID, name.Relname)), nil
 	case "subscription":
 		return orNil(path.Subscription(path.DatabaseID, name.Relname)), c.checkSubscriber()
+	case "event trigger":
+		return orNil(named(path.EventTriggers(path.DatabaseID), name.Relname)), nil
 	case "type":
 		return path.FindType(name.Schemaname, name.Relname), nil
 	case "function", "procedure", "routine":

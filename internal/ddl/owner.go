@@ -154,6 +154,9 @@ func (c *Context) changeOwner(object catalog.Object, spec *pg.RoleSpec) error {
 // mayHandOver refuses a new owner for an object unless it could have been created that way.
 func (c *Context) mayHandOver(object catalog.Object, owner catalog.ID) error {
 	path := c.path()
+	if t, ok := object.(*catalog.EventTrigger); ok && !path.RightsOf(owner).Superuser {
+		return access.Refuse("permission denied to change owner of event trigger \"%s\"", t.Name).WithHint("The owner of an event trigger must be a superuser.")
+	}
 	switch parent := path.Object(object.Head().Parent).(type) {
 	case nil:
 		return c.mayCreateDatabases("change owner of")

@@ -145,6 +145,8 @@ func (c *Context) claimFor(object catalog.Object) error {
 		taken, code = sameSignature(schema.Overloads(o.Parent, o.Name), inputTypes(o)) != nil, pgerr.DuplicateFunction
 	case *catalog.Trigger:
 		taken = named(schema.Triggers(o.Parent), o.Name) != nil
+	case *catalog.EventTrigger:
+		taken = named(schema.EventTriggers(o.Parent), o.Name) != nil
 	case *catalog.Subscription:
 		taken = schema.Subscription(o.Parent, o.Name) != nil
 	default:

@@ -65,6 +65,9 @@ func (db *database) dependencies() []dependency {
 		d.add(address{pgTrigger, t.ID, 0}, "a", catalog.Ref{Object: t.Parent})
 		d.add(address{pgTrigger, t.ID, 0}, "n", catalog.Ref{Object: t.Function})
 	}
+	for _, t := range db.eventTriggers() {
+		d.add(address{pgEventTrigger, t.ID, 0}, "n", catalog.Ref{Object: t.Function})
+	}
 	for _, r := range db.routines() {
 		if r.declared != nil {
 			d.addMember(address{pgProc, r.ID, 0}, r.declared.Extension)
@@ -77,7 +80,9 @@ func (db *database) dependencies() []dependency {
 		d.add(address{pgProc, r.ID, 0}, "n", each(r.Params, func(p catalog.Param) catalog.Ref { return catalog.Ref{Object: p.Definer()} })...)
 	}
 	for t := range types.All() {
-		d.addMember(address{pgType, catalog.ID(t.OID), 0}, t.Extension)
+		// A type is there before its extension is created. Until then it counts as
+		// a member of PL/pgSQL, or pg_dump would take it for a user's and define it.
+		d.addMember(address{pgType, catalog.ID(t.OID), 0}, either(db.installed(t.Extension), t.Extension, string(catalog.PLpgSQL)))
 	}
 	for _, t := range tables {
 		d.addMember(address{pgClass, t.described.ID, 0}, either(t.Schema == extensionSchema, postgis, ""))
@@ -130,6 +135,9 @@ func (db *database) descriptions() (found []description) {
 		for enum := range db.Enums(s.ID) {
 			add(pgType, enum.Head())
 		}
+	}
+	for _, t := range db.eventTriggers() {
+		add(pgEventTrigger, t.Head())
 	}
 	for s := range db.Subscriptions(db.DatabaseID) {
 		add(pgSubscription, s.Head())
@@ -200,7 +208,7 @@ func (db *database) describeObject(a address) string {
 	if t := db.Type(uint32(a.object)); t != nil && a.class == pgType {
 		return "type " + TypeName(db.Path, t, types.NoModifier)
 	}
-	words := map[catalog.ID]string{pgNamespace: "schema", pgExtension: "extension", pgConstraint: "constraint", pgTrigger: "trigger"}
+	words := map[catalog.ID]string{pgNamespace: "schema", pgExtension: "extension", pgConstraint: "constraint", pgTrigger: "trigger", pgEventTrigger: "event trigger"}
 	if o := db.Object(a.object); o != nil && words[a.class] != "" {
 		return words[a.class] + " " + o.Head().Name
 	}

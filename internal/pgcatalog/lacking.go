@@ -21,7 +21,6 @@ func init() {
 	empty("pg_amproc", 2603, `oid oid, amprocfamily oid, amproclefttype oid, amprocrighttype oid, amprocnum int2, amproc regproc`)
 	empty("pg_conversion", 2607, `oid oid, conname name, connamespace oid, conowner oid, conforencoding int4, contoencoding int4,
 		conproc regproc, condefault bool`)
-	empty("pg_event_trigger", 3466, `oid oid, evtname name, evtevent name, evtowner oid, evtfoid oid, evtenabled char, evttags _text`)
 	empty("pg_foreign_data_wrapper", 2328, `oid oid, fdwname name, fdwowner oid, fdwhandler oid, fdwvalidator oid, fdwacl _aclitem,
 		fdwoptions _text`)
 	empty("pg_foreign_server", 1417, `oid oid, srvname name, srvowner oid, srvfdw oid, srvtype text, srvversion text, srvacl _aclitem,

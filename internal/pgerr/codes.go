@@ -73,6 +73,7 @@ const (
 	FunctionWithoutReturn         Code = "2F005"
 	InvalidCursorName             Code = "34000"
 	ExternalRoutineInvocation     Code = "39000"
+	EventTriggerProtocolViolated  Code = "39P03"
 	InvalidSavepoint              Code = "3B001"
 	InvalidCatalogName            Code = "3D000"
 	InvalidSchemaName             Code = "3F000"

@@ -71,7 +71,11 @@ type frame struct {
 	line           int
 }
 
-var triggerVariables = []string{"new", "old", "tg_name", "tg_when", "tg_level", "tg_op", "tg_relid", "tg_table_name", "tg_relname", "tg_table_schema", "tg_nargs", "tg_argv"}
+// triggerVariables holds the variables that a function is given, by the type of its result.
+var triggerVariables = map[*types.Type][]string{
+	types.Trigger.Type:      {"new", "old", "tg_name", "tg_when", "tg_level", "tg_op", "tg_relid", "tg_table_name", "tg_relname", "tg_table_schema", "tg_nargs", "tg_argv"},
+	types.EventTrigger.Type: {"tg_event", "tg_tag"},
+}
 
 // Compile parses a function's body.
 func Compile(f *catalog.Function) (_ *Program, err error) {
@@ -94,8 +98,8 @@ func Compile(f *catalog.Function) (_ *Program, err error) {
 		}
 	}
 	p.found = c.declare(f.Name, variable{name: "found"})
-	for i := 0; f.Result.DataType() == types.Trigger.Type && i < len(triggerVariables); i++ {
-		p.special[triggerVariables[i]] = c.declare(f.Name, variable{name: triggerVariables[i]})
+	for _, name := range triggerVariables[f.Result.DataType()] {
+		p.special[name] = c.declare(f.Name, variable{name: name})
 	}
 	p.body = c.function()
 	return p, nil
@@ -192,4 +196,12 @@ func (p *Program) Fire(h routine.Host, call trigger.Call) (types.Row, error) {
 		return nil, err
 	}
 	return types.Record.Get(f.result.Values[0]).Values, nil
+}
+
+// FireOnDrop runs an event trigger's function, after a statement with that tag.
+func (p *Program) FireOnDrop(h routine.Host, tag string) error {
+	f := p.newFrame(h, types.Void.Type, nil)
+	f.set(p.special["tg_event"], types.Text.Type, types.NewString("sql_drop"))
+	f.set(p.special["tg_tag"], types.Text.Type, types.NewString(tag))
+	return f.run()
 }

@@ -239,17 +239,18 @@ func (c *compiler) withoutInto() (sql string, in into) {
 
 func (c *compiler) returnStatement() statement {
 	def := c.program.def
+	isVoid := def.Result.DataType() == types.Void.Type || def.Result.DataType() == types.EventTrigger.Type
 	isNext, isQuery := c.accept("next"), c.accept("query")
 	switch hasValue := !c.sees(";"); {
 	case (isNext || isQuery) && !def.Set:
 		fail(pgerr.New(pgerr.DatatypeMismatch, "cannot use RETURN NEXT or RETURN QUERY in a non-SETOF function"))
 	case isQuery:
 		return returnQuery(c.rows(";"))
-	case hasValue && (len(c.program.outputs) > 0 || def.Set && !isNext || def.Result.DataType() == types.Void.Type):
+	case hasValue && (len(c.program.outputs) > 0 || def.Set && !isNext || isVoid):
 		fail(pgerr.New(pgerr.DatatypeMismatch, "RETURN cannot have a parameter in a function that returns a set, void or OUT parameters"))
 	case isNext && len(c.program.outputs) > 0:
 		return plain((*frame).returnOutputs)
-	case !isNext && (len(c.program.outputs) > 0 || def.Set || def.Result.DataType() == types.Void.Type):
+	case !isNext && (len(c.program.outputs) > 0 || def.Set || isVoid):
 		return func(*frame) (jump, error) { return jump{kind: leave}, nil }
 	}
 	e, then := c.expression(), jump{kind: leave}

@@ -206,6 +206,19 @@ func (n *nested) Fire(call trigger.Call) (row types.Row, _ error) {
 	return row, err
 }
 
+func (s *services) Dropped() []builtin.Dropped { return s.dropped }
+
+func (s *Session) fireEventTrigger(t *catalog.EventTrigger, tag string, dropped []builtin.Dropped) error {
+	f, ok := s.txn.Catalog().Object(t.Function).(*catalog.Function)
+	if !ok || (*nested)(s).IsReplica() { // an earlier trigger may have dropped it
+		return nil
+	}
+	outer := s.dropped
+	s.dropped = dropped
+	defer func() { s.dropped = outer }()
+	return s.withinFunction(f, func(body routine.Body) error { return body.(*plpgsql.Program).FireOnDrop((*nested)(s), tag) })
+}
+
 func (s *Session) do(n *pg.DoStmt) error {
 	void := types.Void.Type
 	block := &catalog.Function{

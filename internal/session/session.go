@@ -66,6 +66,7 @@ type Session struct {
 	executions   []*execution // those that are open
 	running      *execution   // the innermost one that is computing a row
 	triggerDepth int
+	dropped      []builtin.Dropped // for the event trigger that is running
 	events       *trigger.Queue
 	routines     map[catalog.ID]compiled
 	actingFor    catalog.ID // the owner whose privileges it has for now, or 0

@@ -20,6 +20,12 @@ var Void = declareString(&Type{OID: 2278, Name: "void", Category: PseudoCategory
 // Trigger is the result of a function that only a trigger calls.
 var Trigger = Raw(declarePseudo(2279, "trigger"))
 
+// EventTrigger is the result of a function that only an event trigger calls.
+var EventTrigger = Raw(declarePseudo(3838, "event_trigger"))
+
+// IsTrigger reports whether t is Trigger or EventTrigger.
+func (t *Type) IsTrigger() bool { return t == Trigger.Type || t == EventTrigger.Type }
+
 func declarePseudo(oid uint32, name string) *Type {
 	refuse := func() (Value, error) {
 		return Null, pgerr.New(pgerr.FeatureNotSupported, "cannot accept a value of type %s", name)
