@@ -9,7 +9,16 @@ type cost struct{ startup, total float64 }
 // rowCost is what PostgreSQL charges for handling a row.
 const rowCost = 0.01
 
-func (r Request) cost(n plan.Node) (c cost) {
+func (r Request) cost(n plan.Node) cost {
+	c, ok := r.costs[n]
+	if !ok {
+		c = r.deriveCost(n)
+		r.costs[n] = c
+	}
+	return c
+}
+
+func (r Request) deriveCost(n plan.Node) (c cost) {
 	for _, input := range n.Parts().Inputs {
 		below := r.cost(*input)
 		c = cost{c.startup + below.startup, c.total + below.total}

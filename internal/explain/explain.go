@@ -5,7 +5,6 @@
 package explain
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -23,9 +22,13 @@ type Request struct {
 	Report    func(plan.Node) exec.Report
 	// Estimate, if set, gives the rows that each node is expected to produce.
 	Estimate func(plan.Node) float64
+	// Interrupted returns an error once the statement has been cancelled.
+	Interrupted func() error
 
 	Analyze, Timing, Verbose, Summary bool
 	Planning, Execution               time.Duration
+
+	costs map[plan.Node]cost // those worked out so far
 }
 
 // A step is one node as it is shown.
@@ -49,7 +52,8 @@ func milliseconds(d time.Duration, loops int64) float64 {
 }
 
 // Text returns the lines of the plan.
-func Text(r Request) []string {
+func Text(r Request) ([]string, error) {
+	r.costs = map[plan.Node]cost{}
 	lines := r.appendText(nil, r.describe(), "", "")
 	if r.Summary {
 		lines = append(lines, fmt.Sprintf("Planning Time: %.3f ms", milliseconds(r.Planning, 1)))
@@ -57,10 +61,13 @@ func Text(r Request) []string {
 	if r.Summary && r.Analyze {
 		lines = append(lines, fmt.Sprintf("Execution Time: %.3f ms", milliseconds(r.Execution, 1)))
 	}
-	return lines
+	return lines, r.Interrupted()
 }
 
 func (r Request) appendText(lines []string, s *step, indent, arrow string) []string {
+	if r.Interrupted() != nil {
+		return lines
+	}
 	if s.role != "" {
 		lines, indent = append(lines, indent+s.role), indent+"  "
 	}
@@ -98,6 +105,7 @@ func (r Request) figures(n plan.Node) (text string) {
 
 // JSON returns the plan in the shape that PostgreSQL gives it.
 func JSON(r Request) (string, error) {
+	r.costs = map[plan.Node]cost{}
 	top := object{{"Plan", r.object(r.describe())}}
 	if r.Summary {
 		top = append(top, property{"Planning Time", milliseconds(r.Planning, 1)})
@@ -105,8 +113,9 @@ func JSON(r Request) (string, error) {
 	if r.Summary && r.Analyze {
 		top = append(top, property{"Execution Time", milliseconds(r.Execution, 1)})
 	}
-	text, err := encode([]object{top})
-	return strings.TrimSpace(string(text)), err
+	w := jsonWriter{interrupted: r.Interrupted}
+	err := w.value([]object{top}, "\n")
+	return w.text.String(), err
 }
 
 func (r Request) object(s *step) object {
@@ -135,28 +144,4 @@ func (r Request) object(s *step) object {
 		o = append(o, property{"Plans", inputs})
 	}
 	return o
-}
-
-// An object is a JSON object that keeps the order of its members.
-type object []property
-
-func (o object) MarshalJSON() ([]byte, error) {
-	var members []string
-	for _, p := range o {
-		value, err := encode(p.value)
-		if err != nil {
-			return nil, err
-		}
-		members = append(members, fmt.Sprintf("%q:%s", p.name, value))
-	}
-	return []byte("{" + strings.Join(members, ",") + "}"), nil
-}
-
-func encode(value any) ([]byte, error) {
-	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	err := encoder.Encode(value)
-	return []byte(text.String()), err
 }

@@ -51,6 +51,9 @@ var brackets = map[plan.Op]string{
 }
 
 func (d *describer) expr(e *plan.Expr) string {
+	if d.Interrupted() != nil {
+		return "" // Text and JSON report it
+	}
 	args := d.list(e.Args)
 	if pattern, ok := patterns[e.Op]; ok {
 		operands := make([]any, len(args))

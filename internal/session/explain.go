@@ -93,6 +93,7 @@ func (s *Session) explain(n *pg.ExplainStmt, p *Portal) (rowSource, error) {
 	}
 	runner := exec.CompileMeasured(cached.statement)
 	o.Statement, o.Format, o.Report, o.Planning = cached.statement, &s.format, runner.Report, time.Since(start)
+	o.Interrupted = s.interrupt.Err
 	if o.costs {
 		o.Estimate = planner.Estimator((*plannerEnv)(s), cached.statement)
 	}
@@ -124,9 +125,10 @@ func (o explainOptions) rows() (rowSource, error) {
 		text, err := explain.JSON(o.Request)
 		return &rowList{rows: []types.Row{{types.NewString(text)}}}, err
 	}
+	lines, err := explain.Text(o.Request)
 	list := &rowList{}
-	for _, line := range explain.Text(o.Request) {
+	for _, line := range lines {
 		list.rows = append(list.rows, types.Row{types.NewString(line)})
 	}
-	return list, nil
+	return list, err
 }

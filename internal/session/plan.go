@@ -82,7 +82,9 @@ func (s *Session) lockAndPlan(cached *cachedPlan, params []*types.Type, bind fun
 			rows[i] = s.host.engine.RowCount(use.Table)
 		}
 		cached.basis.schema = nil // a plan that is left half made must not be used
-		planner.Plan((*plannerEnv)(s), cached.statement)
+		if err := planner.Plan((*plannerEnv)(s), cached.statement); err != nil {
+			return nil, err
+		}
 		cached.rows, cached.basis.schema = rows, s.txn.Catalog()
 	}
 	return cached, nil
@@ -152,6 +154,8 @@ func (*plannerEnv) Hold(*builtin.Call, int64) error {
 func (e *plannerEnv) Rows(table *catalog.Table) float64 {
 	return float64(e.host.engine.RowCount(table))
 }
+func (e *plannerEnv) Interrupted() error { return e.interrupt.Err() }
+
 func (e *plannerEnv) ForcesIndex() bool { return e.settings.current.Strategy != cubegraph.Auto }
 
 func (e *plannerEnv) Column(table *catalog.Table, position int) *stats.Column {

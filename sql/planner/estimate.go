@@ -15,7 +15,17 @@ const (
 )
 
 // rows estimates how many rows n produces.
-func (p *planner) rows(n plan.Node) float64 { return min(1e30, max(1, p.rawRows(n))) }
+func (p *planner) rows(n plan.Node) float64 {
+	if rows, ok := p.settled[n]; ok {
+		return rows
+	}
+	p.poll()
+	rows := min(1e30, max(1, p.rawRows(n)))
+	if p.settled != nil {
+		p.settled[n] = rows
+	}
+	return rows
+}
 
 func (p *planner) rawRows(n plan.Node) float64 {
 	switch n := n.(type) {

@@ -212,6 +212,6 @@ func (p *planner) searchForEachRow(sort *plan.Sort, scan *plan.Scan, indexes []*
 		}
 	}
 	inner := &plan.Sort{Input: filtered(table, joining), Keys: slices.Clone(sort.Keys), Top: sort.Top}
-	sort.Input = &plan.Join{Left: push(outer, between), Right: inner}
+	sort.Input = &plan.Join{Left: p.push(outer, between), Right: inner}
 	return inner
 }

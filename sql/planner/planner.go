@@ -26,6 +26,8 @@ type Env interface {
 	Column(table *catalog.Table, position int) *stats.Column
 	// ForcesIndex reports whether a cubegraph index must be used wherever one applies.
 	ForcesIndex() bool
+	// Interrupted returns an error once the statement has been cancelled.
+	Interrupted() error
 }
 
 var passes = []func(*planner){
@@ -47,21 +49,50 @@ var passes = []func(*planner){
 type planner struct {
 	env       Env
 	statement *plan.Statement
-	scans     []*plan.Scan // every one in the statement
+	scans     []*plan.Scan          // every one in the statement
+	settled   map[plan.Node]float64 // the rows of each node; nil while the plan may change
 }
 
-// Plan rewrites a bound statement, in place, into the plan to run.
-func Plan(env Env, statement *plan.Statement) {
+// Plan rewrites a bound statement, in place, into the plan to run. It fails only
+// with the error of env.Interrupted, and the statement is then of no more use.
+func Plan(env Env, statement *plan.Statement) (err error) {
+	defer func() {
+		switch reason := recover().(type) {
+		case nil:
+		case interruption:
+			err = reason.err
+		default:
+			panic(reason)
+		}
+	}()
 	p := newPlanner(env, statement)
 	for _, pass := range passes {
 		pass(p)
+	}
+	return nil
+}
+
+// An interruption is the panic that takes a cancelled pass back to Plan.
+type interruption struct{ err error }
+
+// poll abandons planning if the statement has been cancelled.
+func (p *planner) poll() {
+	if err := p.env.Interrupted(); err != nil {
+		panic(interruption{err})
 	}
 }
 
 // Estimator returns a function that tells how many rows a node of a planned statement should produce.
 func Estimator(env Env, statement *plan.Statement) func(plan.Node) float64 {
-	return newPlanner(env, statement).rows
+	p := newPlanner(uninterrupted{env}, statement)
+	p.settled = map[plan.Node]float64{}
+	return p.rows
 }
+
+// uninterrupted is the Env of an Estimator, which works out each node only once.
+type uninterrupted struct{ Env }
+
+func (uninterrupted) Interrupted() error { return nil }
 
 func newPlanner(env Env, statement *plan.Statement) *planner {
 	p := &planner{env: env, statement: statement}
@@ -93,6 +124,7 @@ func (p *planner) eachQuery(f func(*plan.Query)) {
 				(*e).Subqueries(inner)
 			}
 		})
+		p.poll()
 		f(q)
 	}
 	visit(&p.statement.Query)
@@ -101,7 +133,11 @@ func (p *planner) eachQuery(f func(*plan.Query)) {
 // rewrite replaces every node of the statement by what f returns for it, from the leaves up.
 func (p *planner) rewrite(f func(plan.Node) plan.Node) {
 	var apply func(plan.Node) plan.Node
-	apply = func(n plan.Node) plan.Node { return f(withInputs(n, apply)) }
+	apply = func(n plan.Node) plan.Node {
+		n = withInputs(n, apply)
+		p.poll()
+		return f(n)
+	}
 	p.eachQuery(func(q *plan.Query) { q.Root = apply(q.Root) })
 }
 

@@ -25,6 +25,7 @@ func (p *planner) pruneExprs(exprs ...*plan.Expr) plan.ColSet {
 
 // prune prunes the tree at n, of whose columns those in needed are read above it.
 func (p *planner) prune(n plan.Node, needed plan.ColSet) plan.Node {
+	p.poll()
 	dropUnread(n, needed)
 	parts := n.Parts()
 	read := needed.Union(setOf(parts.Reads))

@@ -8,21 +8,22 @@ import (
 
 // pushFilters moves each condition as far towards the scans as it can go.
 func (p *planner) pushFilters() {
-	p.eachQuery(func(q *plan.Query) { q.Root = push(q.Root, nil) })
+	p.eachQuery(func(q *plan.Query) { q.Root = p.push(q.Root, nil) })
 }
 
 // push returns n filtered by conditions, with those and n's own pushed down.
-func push(n plan.Node, conditions []*plan.Expr) plan.Node {
+func (p *planner) push(n plan.Node, conditions []*plan.Expr) plan.Node {
+	p.poll()
 	var below []*plan.Expr
 	switch n := n.(type) {
 	case *plan.Filter:
-		return push(n.Input, append(plan.NewAnd(n.Conditions...).Conjuncts(), conditions...))
+		return p.push(n.Input, append(plan.NewAnd(n.Conditions...).Conjuncts(), conditions...))
 	case *plan.Join:
-		return pushIntoJoin(n, conditions)
+		return p.pushIntoJoin(n, conditions)
 	case *plan.SetOp:
-		return pushIntoBranches(n, conditions)
+		return p.pushIntoBranches(n, conditions)
 	case *plan.With:
-		n.Definition.Root, n.Input = push(n.Definition.Root, nil), push(n.Input, conditions)
+		n.Definition.Root, n.Input = p.push(n.Definition.Root, nil), p.push(n.Input, conditions)
 		return n
 	case *plan.Project:
 		below, conditions = split(conditions, avoids(setOf(n.Cols)))
@@ -35,7 +36,7 @@ func push(n plan.Node, conditions []*plan.Expr) plan.Node {
 	case *plan.Aggregate:
 		below, conditions = conditionsOnKeys(n, conditions)
 	}
-	return filtered(withInputs(n, func(input plan.Node) plan.Node { return push(input, below) }), conditions)
+	return filtered(withInputs(n, func(input plan.Node) plan.Node { return p.push(input, below) }), conditions)
 }
 
 func setOf(cols []plan.Col) (set plan.ColSet) {
@@ -69,7 +70,7 @@ func areRepeatable(exprs []*plan.Expr) bool {
 	return !slices.ContainsFunc(exprs, func(e *plan.Expr) bool { return !e.IsSmall() || e.IsVolatile() })
 }
 
-func pushIntoBranches(n *plan.SetOp, conditions []*plan.Expr) plan.Node {
+func (p *planner) pushIntoBranches(n *plan.SetOp, conditions []*plan.Expr) plan.Node {
 	var below []*plan.Expr
 	if !slices.ContainsFunc(n.Branches, func(branch *plan.Query) bool { return !areRepeatable(branch.Outputs) }) {
 		below, conditions = split(conditions, func(c *plan.Expr) bool { return areRepeatable([]*plan.Expr{c}) })
@@ -79,12 +80,12 @@ func pushIntoBranches(n *plan.SetOp, conditions []*plan.Expr) plan.Node {
 		for i, c := range below {
 			own[i] = substitute(c, n.Cols, branch.Outputs)
 		}
-		branch.Root = push(branch.Root, own)
+		branch.Root = p.push(branch.Root, own)
 	}
 	return filtered(n, conditions)
 }
 
-func pushIntoJoin(n *plan.Join, above []*plan.Expr) plan.Node {
+func (p *planner) pushIntoJoin(n *plan.Join, above []*plan.Expr) plan.Node {
 	simplifyOuterJoin(n, above)
 	leftOnly, rightOnly := avoids(plan.Defined(n.Right)), avoids(plan.Defined(n.Left))
 	on := plan.NewAnd(n.Conditions...).Conjuncts()
@@ -99,7 +100,7 @@ func pushIntoJoin(n *plan.Join, above []*plan.Expr) plan.Node {
 		left, above = split(above, leftOnly)
 		right, on = split(on, rightOnly)
 	}
-	n.Left, n.Right, n.Conditions = push(n.Left, left), push(n.Right, right), on
+	n.Left, n.Right, n.Conditions = p.push(n.Left, left), p.push(n.Right, right), on
 	return filtered(n, above)
 }
 

@@ -12,13 +12,14 @@ import (
 
 func init() {
 	contains := searching(builtin.Strict2(anyArray, anyArray, boolean, func(c *builtin.Call, a, b *types.Array) (bool, error) {
-		return !slices.ContainsFunc(b.Elems, func(e types.Value) bool { return !holds(c, a, e) }), nil
+		lacks, err := anyHeld(c, a, b, false)
+		return !lacks, err
 	}))
 	builtin.Declare(builtin.Func{Name: "arraycontains", Operator: "@>", Doc: "Whether the first has every element of the second.", Impl: contains})
 	builtin.Declare(builtin.Func{Name: "arraycontained", Operator: "<@", Doc: "Whether the second has every element of the first.", Impl: contains.Swapped()})
 	builtin.Declare(builtin.Func{Name: "arrayoverlap", Operator: "&&", Doc: "Whether the two have an element in common.",
 		Impl: searching(builtin.Strict2(anyArray, anyArray, boolean, func(c *builtin.Call, a, b *types.Array) (bool, error) {
-			return slices.ContainsFunc(b.Elems, func(e types.Value) bool { return holds(c, a, e) }), nil
+			return anyHeld(c, a, b, true)
 		}))})
 
 	builtin.Define("array_position", "The subscript of a value's first occurrence, from a subscript if given.",
@@ -56,6 +57,38 @@ func sameAs(c *builtin.Call, v types.Value) func(types.Value) bool {
 
 func holds(c *builtin.Call, a *types.Array, v types.Value) bool {
 	return !v.IsNull() && slices.ContainsFunc(a.Elems, sameAs(c, v))
+}
+
+// anyHeld reports whether b has an element that a holds, or if held is false one that a lacks.
+func anyHeld(c *builtin.Call, a, b *types.Array, held bool) (bool, error) {
+	const few, bytesPerKey = 32, 64
+	elem := c.ArgTypes[0].Elem
+	if min(len(a.Elems), len(b.Elems)) <= few {
+		return slices.ContainsFunc(b.Elems, func(e types.Value) bool { return holds(c, a, e) == held }), nil
+	}
+	if err := c.Reserve(min(int64(len(a.Elems))*bytesPerKey, types.MaxValueSize)); err != nil {
+		return false, err
+	}
+	var key []byte
+	keys := make(map[string]bool, len(a.Elems))
+	for _, e := range a.Elems {
+		if err := c.Context.Err(); err != nil {
+			return false, err
+		}
+		if !e.IsNull() {
+			key = elem.AppendKey(key[:0], e)
+			keys[string(key)] = true
+		}
+	}
+	for _, e := range b.Elems {
+		if !e.IsNull() {
+			key = elem.AppendKey(key[:0], e)
+		}
+		if err := c.Context.Err(); err != nil || (!e.IsNull() && keys[string(key)]) == held {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
 
 func positions(c *builtin.Call, args types.Row) (*types.Array, error) {

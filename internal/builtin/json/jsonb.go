@@ -17,15 +17,20 @@ func init() {
 	operator := func(symbol, suffix, doc string, impls ...builtin.Impl) {
 		builtin.DefineOperator(symbol, suffix, doc, builtin.Immutable, impls...)
 	}
-	contains := builtin.Pure2(document, document, boolean, jsonb.Value.Contains)
+	contains := builtin.Strict2(document, document, boolean, func(c *builtin.Call, v, part jsonb.Value) (bool, error) {
+		return v.Contains(c.Context, part)
+	})
 	operator("@>", "contains", "Whether the first contains the second.", contains)
 	operator("<@", "contained", "Whether the second contains the first.", contains.Swapped())
 	operator("?", "exists", "Whether a string is a key or an element.", builtin.Pure2(document, text, boolean, jsonb.Value.Has))
 	operator("?|", "exists_any", "Whether any of the strings is a key or an element.",
-		builtin.Pure2(document, texts, boolean, func(v jsonb.Value, keys *types.Array) bool { return slices.ContainsFunc(present(keys), v.Has) }))
+		builtin.Strict2(document, texts, boolean, func(c *builtin.Call, v jsonb.Value, keys *types.Array) (bool, error) {
+			return anyKey(c, v, keys, true)
+		}))
 	operator("?&", "exists_all", "Whether each of the strings is a key or an element.",
-		builtin.Pure2(document, texts, boolean, func(v jsonb.Value, keys *types.Array) bool {
-			return !slices.ContainsFunc(present(keys), func(key string) bool { return !v.Has(key) })
+		builtin.Strict2(document, texts, boolean, func(c *builtin.Call, v jsonb.Value, keys *types.Array) (bool, error) {
+			lacks, err := anyKey(c, v, keys, false)
+			return !lacks, err
 		}))
 	operator("||", "concat", "Two objects merged, or anything else joined as arrays.",
 		builtin.Pure2(document, document, document, jsonb.Value.Concat))
@@ -57,6 +62,16 @@ func init() {
 		builtin.DeclareCast(builtin.Explicit, builtin.Immutable, builtin.Strict1(document, types.Raw(t.Untyped()),
 			func(c *builtin.Call, v jsonb.Value) (types.Value, error) { return toScalar(c, v, t.Untyped()) }))
 	}
+}
+
+// anyKey reports whether v has one of the keys, or if has is false lacks one.
+func anyKey(c *builtin.Call, v jsonb.Value, keys *types.Array, has bool) (bool, error) {
+	for _, key := range present(keys) {
+		if err := c.Context.Err(); err != nil || v.Has(key) == has {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
 
 // present returns the strings of an array that are not NULL.

@@ -10,13 +10,13 @@ import (
 )
 
 func init() {
-	like := func(_ *builtin.Call, s, p string) (bool, error) { return pattern.Like(s, p) }
+	like := func(c *builtin.Call, s, p string) (bool, error) { return pattern.Like(c.Context, s, p) }
 	defineMatch("~~", "like", "a LIKE pattern", like)
-	defineMatchOf(bytea, bytea, "~~", "like", "a LIKE pattern", func(_ *builtin.Call, s, p string) (bool, error) {
-		return pattern.Like(widen(s), widen(p))
+	defineMatchOf(bytea, bytea, "~~", "like", "a LIKE pattern", func(c *builtin.Call, s, p string) (bool, error) {
+		return pattern.Like(c.Context, widen(s), widen(p))
 	})
-	defineMatch("~~*", "iclike", "a LIKE pattern, in any case", func(_ *builtin.Call, s, p string) (bool, error) {
-		return pattern.Like(strings.ToLower(s), strings.ToLower(p))
+	defineMatch("~~*", "iclike", "a LIKE pattern, in any case", func(c *builtin.Call, s, p string) (bool, error) {
+		return pattern.Like(c.Context, strings.ToLower(s), strings.ToLower(p))
 	})
 	defineMatch("~", "regex", "a regular expression", func(c *builtin.Call, s, p string) (bool, error) { return matches(c, s, p, "") })
 	defineMatch("~*", "icregex", "a regular expression, in any case", func(c *builtin.Call, s, p string) (bool, error) { return matches(c, s, p, "i") })
@@ -70,7 +70,7 @@ func matches(c *builtin.Call, s, expression, flags string) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	return re.Matches(s)
+	return re.Matches(c.Context, s)
 }
 
 // find returns the first n matches, or all if n is negative.
@@ -85,11 +85,11 @@ func find(c *builtin.Call, s, expression, flags string, n int) ([]pattern.Match,
 		if err := c.Reserve(int64(most) * bytesPerMatch); err != nil {
 			return nil, err
 		}
-		if found, err := re.Find(s, most); len(found) < most || err != nil {
+		if found, err := re.Find(c.Context, s, most); len(found) < most || err != nil {
 			return found, err
 		}
 	}
-	return re.Find(s, n)
+	return re.Find(c.Context, s, n)
 }
 
 func firstGroup(c *builtin.Call, s, expression string) (string, error) {

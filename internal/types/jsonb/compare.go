@@ -42,43 +42,6 @@ func (v Value) appendNestedKey(dst []byte) []byte {
 	return dst
 }
 
-// Contains is the operator @>. At the top, an array also contains its scalars.
-func (v Value) Contains(part Value) bool {
-	if v.Kind() == Array && part.Kind() < Array {
-		return v.hasElementWith(part)
-	}
-	return v.contains(part)
-}
-
-func (v Value) contains(part Value) bool {
-	switch {
-	case v.Kind() != part.Kind():
-		return false
-	case v.Kind() < Array:
-		return v == part || v.Kind() == Number && v.Number().Cmp(part.Number()) == 0
-	}
-	for want := range part.Elements() {
-		if !v.hasElementWith(want) {
-			return false
-		}
-	}
-	for key, want := range part.Members() {
-		if value, ok := v.Get(key); !ok || !value.contains(want) {
-			return false
-		}
-	}
-	return true
-}
-
-func (v Value) hasElementWith(part Value) bool {
-	for e := range v.Elements() {
-		if e.contains(part) {
-			return true
-		}
-	}
-	return false
-}
-
 // Has is the operator ?: whether s is one of v's keys or elements, or v itself.
 func (v Value) Has(s string) bool {
 	if v.Kind() == Object {

@@ -16,7 +16,7 @@ const maxItems = 1 << 24
 // Query returns the items that the path finds in a document. Variables are the
 // members of vars. With an error, it also returns what was found before it.
 func (p *Path) Query(ctx context.Context, document, vars jsonb.Value) ([]jsonb.Value, error) {
-	return scope{cancelled: ctx.Err, strict: p.strict, root: document, vars: vars}.items(p.root)
+	return scope{ctx: ctx, strict: p.strict, root: document, vars: vars}.items(p.root)
 }
 
 // IsMismatch reports whether err says that the document lacked the shape or the
@@ -27,7 +27,7 @@ func IsMismatch(err error) bool {
 
 // A scope is what the starting points of an expression stand for.
 type scope struct {
-	cancelled           func() error
+	ctx                 context.Context //nolint:containedctx // a scope lives for one query
 	strict              bool
 	root, vars, current jsonb.Value
 	last                int
@@ -87,7 +87,7 @@ func (s scope) accessEach(n *node) (found []jsonb.Value, err error) {
 		if found, err = s.access(found, n, item); err == nil && len(found) > maxItems {
 			err = pgerr.New(pgerr.ProgramLimitExceeded, "a jsonpath found more than %d items", maxItems)
 		}
-		if err = cmp.Or(err, s.cancelled()); err != nil {
+		if err = cmp.Or(err, s.ctx.Err()); err != nil {
 			return found, err
 		}
 	}

@@ -2,6 +2,7 @@ package jsonpath
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	"github.com/cgsql/cgsql/internal/types/jsonb"
@@ -57,8 +58,11 @@ func (s scope) test(n *node) (truth, error) {
 	// Any pair may satisfy a comparison, but strict mode wants none to be unknown.
 	result := no
 	for _, a := range lefts {
+		if err := s.ctx.Err(); err != nil {
+			return unknown, err
+		}
 		for _, b := range rights {
-			t, err := n.compare(a, b)
+			t, err := n.compare(s.ctx, a, b)
 			if err != nil || t == unknown && s.strict {
 				return unknown, err
 			}
@@ -85,14 +89,14 @@ func (s scope) logic(n *node) (truth, error) {
 	return min(left, right), err
 }
 
-func (n *node) compare(a, b jsonb.Value) (truth, error) {
+func (n *node) compare(ctx context.Context, a, b jsonb.Value) (truth, error) {
 	switch onStrings := n.op == opStartsWith || n.op == opLikeRegex; {
 	case onStrings && (a.Kind() != jsonb.String || b.Kind() != jsonb.String):
 		return unknown, nil
 	case n.op == opStartsWith:
 		return truthOf(strings.HasPrefix(a.Unquoted(), b.Unquoted())), nil
 	case n.op == opLikeRegex:
-		ok, err := n.regexp.Matches(a.Unquoted())
+		ok, err := n.regexp.Matches(ctx, a.Unquoted())
 		return truthOf(ok), err
 	case (a.Kind() == jsonb.Null) != (b.Kind() == jsonb.Null):
 		return truthOf(n.op == "!="), nil

@@ -4,10 +4,12 @@
 // SIMILAR TO is rewritten as a regular expression (similar.go), and that in the
 // syntax of a library (translate.go). Go's own engine, which runs in linear
 // time, takes all that it can; regexp.go leaves only lookaround, word
-// boundaries and back references to one that backtracks.
+// boundaries and back references to one that backtracks. A search that
+// may take long ends when its context does (watched.go).
 package pattern
 
 import (
+	"context"
 	"strings"
 	"unicode/utf8"
 
@@ -15,7 +17,9 @@ import (
 )
 
 // Like reports whether all of s matches a pattern whose escape is a backslash.
-func Like(s, pattern string) (bool, error) {
+func Like(ctx context.Context, s, pattern string) (bool, error) {
+	const bytesPerPoll = 1 << 16
+	wasted := 0
 	// Only the latest % ever needs to take more: these are what follow it.
 	retryS, retryPattern, canRetry := "", "", false
 	for s != "" {
@@ -40,6 +44,12 @@ func Like(s, pattern string) (bool, error) {
 		}
 		if !canRetry {
 			return false, nil
+		}
+		if wasted += 1 + len(retryPattern) - len(pattern); wasted > bytesPerPoll {
+			if err := ctx.Err(); err != nil {
+				return false, err
+			}
+			wasted = 0
 		}
 		retryS = skipRune(retryS)
 		s, pattern = retryS, retryPattern

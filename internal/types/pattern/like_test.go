@@ -11,13 +11,13 @@ import (
 func TestLikeAgreesWithSimilar(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s, p := rapid.StringMatching(`[aé%\n]{0,6}`).Draw(t, "string"), rapid.StringMatching(`([aé%_]|\\%){0,5}`).Draw(t, "pattern")
-		got, errLike := Like(s, p)
+		got, errLike := Like(t.Context(), s, p)
 		expression, errSimilar := Similar(p, `\`)
 		re, err := Compile(expression, "")
 		if err = cmp.Or(errLike, errSimilar, err); err != nil {
 			t.Fatal(err)
 		}
-		if want, _ := re.Matches(s); got != want {
+		if want, _ := re.Matches(t.Context(), s); got != want {
 			t.Fatalf("%q LIKE %q: got %v", s, p, got)
 		}
 	})

@@ -2,6 +2,7 @@ package pattern
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"regexp"
 	"regexp/syntax"
@@ -21,7 +22,8 @@ const backtrackLimit = 5 * time.Second
 type Regexp struct {
 	linear       *regexp.Regexp
 	backtracking *regexp2.Regexp
-	empty        Match // how linear matches nothing, if it can do so anywhere
+	watched      *watched // linear, for searches that may take long
+	empty        Match    // how linear matches nothing, if it can do so anywhere
 }
 
 func errRegexp(reason string) error {
@@ -58,18 +60,22 @@ func Compile(expression, flags string) (*Regexp, error) {
 	if !t.lazy {
 		re.Longest()
 	}
-	if t.anchored {
-		return &Regexp{linear: re}, nil
+	r := &Regexp{linear: re, watched: watch(re, t.anchored, !t.lazy)}
+	if !t.anchored {
+		r.empty = re.FindStringSubmatchIndex("")
 	}
-	return &Regexp{linear: re, empty: re.FindStringSubmatchIndex("")}, nil
+	return r, nil
 }
 
 // Matches reports whether the expression matches anywhere in s.
-func (r *Regexp) Matches(s string) (bool, error) {
+func (r *Regexp) Matches(ctx context.Context, s string) (bool, error) {
 	if r.linear != nil {
+		if r.watched.isNeeded(s, 1) {
+			return r.watched.matches(ctx, s)
+		}
 		return r.linear.MatchString(s), nil
 	}
-	matches, err := r.Find(s, 1)
+	matches, err := r.Find(ctx, s, 1)
 	return matches != nil, err
 }
 
@@ -89,9 +95,9 @@ func (m Match) Group(s string, n int) (string, bool) {
 }
 
 // Find returns the first n matches in s, or all if n is negative.
-func (r *Regexp) Find(s string, n int) ([]Match, error) {
+func (r *Regexp) Find(ctx context.Context, s string, n int) ([]Match, error) {
 	if r.linear != nil {
-		return r.findLinear(s, n), nil
+		return r.findLinear(ctx, s, n)
 	}
 	var matches []Match
 	var offsets []int // of each rune, which is what this engine counts
@@ -100,6 +106,9 @@ func (r *Regexp) Find(s string, n int) ([]Match, error) {
 	}
 	found, err := r.backtracking.FindStringMatch(s)
 	for ; err == nil && found != nil; found, err = r.backtracking.FindNextMatch(found) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		var m Match
 		for _, g := range found.Groups() {
 			if len(g.Captures) == 0 {
@@ -119,8 +128,13 @@ func (r *Regexp) Find(s string, n int) ([]Match, error) {
 }
 
 // findLinear restores the empty match right after another, which Go leaves out.
-func (r *Regexp) findLinear(s string, n int) (matches []Match) {
-	found := r.linear.FindAllStringSubmatchIndex(s, n)
+func (r *Regexp) findLinear(ctx context.Context, s string, n int) (matches []Match, err error) {
+	var found [][]int
+	if !r.watched.isNeeded(s, n) {
+		found = r.linear.FindAllStringSubmatchIndex(s, n)
+	} else if found, err = r.watched.findAll(ctx, s, n); err != nil {
+		return nil, err
+	}
 	for i, m := range found {
 		matches = append(matches, m)
 		if end := m[1]; r.empty != nil && m[0] < end && (i+1 == len(found) || found[i+1][0] > end) {
@@ -134,7 +148,7 @@ func (r *Regexp) findLinear(s string, n int) (matches []Match) {
 		}
 	}
 	if n >= 0 {
-		return matches[:min(n, len(matches))]
+		return matches[:min(n, len(matches))], nil
 	}
-	return matches
+	return matches, nil
 }
