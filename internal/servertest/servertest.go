@@ -30,10 +30,10 @@ func Start(t testing.TB) *Server {
 	return StartWith(t, server.Config{})
 }
 
-// StartWith is Start with a configuration, whose directory and address it fills in. With a Logger, errors in the log are the test's own affair.
+// StartWith is Start with a configuration, whose address and any missing directory it fills in. With a Logger, errors in the log are the test's own affair.
 func StartWith(t testing.TB, config server.Config) *Server {
 	t.Helper()
-	s := &Server{Dir: t.TempDir(), Config: config, t: t}
+	s := &Server{Dir: cmp.Or(config.DataDir, t.TempDir()), Config: config, t: t}
 	s.start()
 	t.Cleanup(s.stop)
 	return s

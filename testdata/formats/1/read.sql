@@ -1,0 +1,13 @@
+SELECT one::text FROM app.kinds one ORDER BY a;
+SELECT late FROM app.kinds WHERE a AND g = -12.345 AND lower(h) = 'é';
+SELECT md5(string_agg(r::text, '' ORDER BY id)) FROM app.reports r;
+SELECT id, level FROM app.reports WHERE team = 'blue' AND level = 4 AND ts < '2025-01-10' ORDER BY embedding <-> '[1,2,3]' LIMIT 3;
+SELECT id, level FROM app.reports ORDER BY embedding <-> '[0,0,0]' LIMIT 4;
+SELECT count(*) FROM app.reports WHERE geom && ST_MakeEnvelope(2, 2, 4, 4, 4326);
+SELECT count(*), obj_description('app.reports'::regclass), enum_range(NULL::app.mood) FROM app.grave;
+SELECT * FROM app.totals ORDER BY team;
+SELECT has_table_privilege('format_reader', 'app.grave', 'SELECT'), has_table_privilege('format_reader', 'app.teams', 'SELECT');
+INSERT INTO app.teams VALUES ('green') RETURNING name;
+INSERT INTO app.reports (team, level) VALUES ('GREEN', 4) RETURNING id > 400, twice;
+DELETE FROM app.teams WHERE name = 'red' RETURNING name;
+SELECT count(*) FROM app.reports;
