@@ -2,6 +2,7 @@ package writeset
 
 import (
 	"bytes"
+	"errors"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -32,6 +33,9 @@ func (r *Reader) Get(key []byte) (value []byte, found bool, err error) {
 			return value, state == Written, err
 		}
 	}
+	if r.Spares != nil && r.Spares.tooFewLookups() {
+		return r.getAlone(key)
+	}
 	iter, err := r.finder(codec.SpaceOf(key))
 	if err != nil {
 		return nil, false, readError(err)
@@ -41,6 +45,18 @@ func (r *Reader) Get(key []byte) (value []byte, found bool, err error) {
 	}
 	value, err = iter.ValueAndErr()
 	return value, err == nil, readError(err)
+}
+
+// getAlone leaves no iterator, and stops at the newest level that has the key.
+func (r *Reader) getAlone(key []byte) (value []byte, found bool, err error) {
+	value, closer, err := r.Snapshot.Get(key)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil, false, nil
+	}
+	if err != nil {
+		return nil, false, readError(err)
+	}
+	return bytes.Clone(value), true, readError(closer.Close())
 }
 
 func (r *Reader) finder(space codec.Space) (*pebble.Iterator, error) {

@@ -3,6 +3,7 @@ package writeset
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cgsql/cgsql/engine/internal/codec"
@@ -10,6 +11,8 @@ import (
 
 const (
 	maxSpares = 64
+	// Among many writers, a snapshot is replaced before its iterators would pay for themselves.
+	lookupsAlone = 32
 	// An iterator holds on to the files that it was opened on, and never sees
 	// them compacted. So it is used for no longer than this.
 	spareLife = time.Second
@@ -18,9 +21,16 @@ const (
 // Spares passes the iterators of one snapshot from one Reader to the next.
 // Opening one and finding its files costs as much as several lookups.
 type Spares struct {
+	lookups atomic.Int32 // counted as far as lookupsAlone
+
 	mu      sync.Mutex
 	idle    []finder
 	sweeper *time.Timer // set while any are idle
+}
+
+// tooFewLookups counts a lookup, and reports whether it is among the snapshot's first.
+func (s *Spares) tooFewLookups() bool {
+	return s.lookups.Load() < lookupsAlone && s.lookups.Add(1) <= lookupsAlone
 }
 
 func (s *Spares) take(space codec.Space) (finder, bool) {
