@@ -43,7 +43,8 @@ func init() {
 	builtin.DefineOperator(">>", "shr", "Shift right, keeping the length.", builtin.Immutable,
 		builtin.Pure2(bit, int4, bit, func(s string, n int64) string { return shiftLeft(s, -n) }))
 	builtin.Define("get_bit", "A bit, counted from 0; within a byte, from the least significant.",
-		bitGetter(bit, 1, func(s string, i int64) byte { return s[i] }), bitGetter(bytea, 8, func(s string, i int64) byte { return s[i/8] >> (i % 8) }))
+		bitGetter(bit, int4, 1, func(s string, i int64) byte { return s[i] }),
+		bitGetter(bytea, types.Int8, 8, func(s string, i int64) byte { return s[i/8] >> (i % 8) }))
 }
 
 func defineBitwise(symbol, name string, combine func(a, b byte) byte) {
@@ -76,8 +77,8 @@ func shiftLeft(s string, n int64) string {
 	return (zeros + s + zeros)[length+max(-length, min(n, length)):][:length]
 }
 
-func bitGetter(t types.Of[string], bitsPerByte int, get func(string, int64) byte) builtin.Impl {
-	return builtin.Try2(t, int4, int4, func(s string, i int64) (int64, error) {
+func bitGetter(t types.Of[string], index types.Of[int64], bitsPerByte int, get func(string, int64) byte) builtin.Impl {
+	return builtin.Try2(t, index, int4, func(s string, i int64) (int64, error) {
 		if err := checkIndex(i, bitsPerByte*len(s)); err != nil {
 			return 0, err
 		}

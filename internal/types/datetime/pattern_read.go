@@ -180,7 +180,7 @@ func (r *patternReading) date() (Date, error) {
 	}
 	first, ok := CivilDate(year, cmp.Or(v["MM"], 1), cmp.Or(v["DD"], 1))
 	switch {
-	case !ok || v["DDD"] > 366:
+	case !ok || v["DDD"] > 337+daysIn(year, 2):
 		return 0, errField
 	case v["J"] != 0:
 		return NewDate(int64(v["J"]) + julianDayZero)
