@@ -117,7 +117,10 @@ func (t *Txn) LockRow(ctx context.Context, view *View, table *catalog.Table, id 
 	case err != nil:
 		return nil, 0, err
 	}
-	latest := t.latest()
+	latest := view // which has just read the row
+	if view.snapshot != t.engine.snapshots.current.Load() || !t.changes.Is(view.reader.Changes) {
+		latest = t.latest()
+	}
 	rows, err := latest.rows(table, allColumns(table))
 	if err != nil {
 		return nil, 0, err
@@ -126,6 +129,9 @@ func (t *Txn) LockRow(ctx context.Context, view *View, table *catalog.Table, id 
 	stamp, err := rows.fetch(id, row)
 	if err != nil {
 		return nil, 0, err
+	}
+	if stamp != absent && latest == view {
+		return row, Unchanged, nil
 	}
 	if stamp == absent {
 		row = nil

@@ -3,6 +3,7 @@ package writeset
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -18,6 +19,8 @@ type Reader struct {
 
 	// One iterator for each space stays in the files of that space from one Get to the next.
 	finders []finder
+	// An update reads a row and then reads it again under its lock, so the last one found alone is kept.
+	lastKey, lastValue []byte
 }
 
 type finder struct {
@@ -32,6 +35,9 @@ func (r *Reader) Get(key []byte) (value []byte, found bool, err error) {
 		if value, state, err := r.Changes.Get(key); state != Untouched || err != nil {
 			return value, state == Written, err
 		}
+	}
+	if bytes.Equal(key, r.lastKey) {
+		return r.lastValue, true, nil
 	}
 	if r.Spares != nil && r.Spares.tooFewLookups() {
 		return r.getAlone(key)
@@ -56,7 +62,9 @@ func (r *Reader) getAlone(key []byte) (value []byte, found bool, err error) {
 	if err != nil {
 		return nil, false, readError(err)
 	}
-	return bytes.Clone(value), true, readError(closer.Close())
+	both := slices.Concat(key, value)
+	r.lastKey, r.lastValue = both[:len(key)], both[len(key):]
+	return r.lastValue, true, readError(closer.Close())
 }
 
 func (r *Reader) finder(space codec.Space) (*pebble.Iterator, error) {

@@ -65,6 +65,11 @@ func find(tree *btree.BTreeG[change], key []byte) ([]byte, State) {
 // New returns an empty set that spills to files.
 func New(files *Files) *Set { return &Set{files: files} }
 
+// Is reports whether s has not changed since Freeze returned frozen.
+func (s *Set) Is(frozen *Set) bool {
+	return s == nil && frozen == nil || s != nil && frozen != nil && s.frozen == frozen
+}
+
 // Put gives key a value. It keeps copies of both.
 func (s *Set) Put(key, value []byte) error { return s.add(key, value, false) }
 
