@@ -65,7 +65,11 @@ func (r *Reader) readValue(c *Column) (types.Value, error) {
 	if size < 0 || size > maxRow {
 		return types.Null, errFormat("invalid field size")
 	}
-	data, err := r.readBytes(size)
+	read := r.readBytes
+	if c.Type == types.Vector.Type && size <= r.in.Size() {
+		read = r.borrowBytes // a vector keeps none of them
+	}
+	data, err := read(size)
 	if err != nil {
 		return types.Null, err
 	}
@@ -113,4 +117,13 @@ func unexpectedEnd(err error) error {
 		return errFormat("unexpected EOF in COPY data")
 	}
 	return err
+}
+
+// borrowBytes is readBytes for bytes that need last only until the next read.
+func (r *Reader) borrowBytes(size int) ([]byte, error) {
+	data, err := r.in.Peek(size)
+	if err == nil {
+		_, err = r.in.Discard(size)
+	}
+	return data, unexpectedEnd(err)
 }

@@ -12,7 +12,7 @@ import (
 	"runtime/metrics"
 )
 
-const leastGarbage = 96 << 20
+const leastGarbage = 256 << 20
 
 // Start sets the pace after every cycle from now on, unless GOGC is set. It acts on the whole process.
 func Start() {

@@ -20,7 +20,7 @@ func TestPaceFollowsTheHeap(t *testing.T) {
 		t.Fatalf("GOGC stayed at %d, outside %d to %d", setting[0].Value.Uint64(), least, most)
 	}
 	index := make([]byte, 480<<20)
-	awaitPercent(19, 20)
+	awaitPercent(50, 54)
 	runtime.KeepAlive(index)
-	awaitPercent(1000, 2400)
+	awaitPercent(2000, 6400)
 }
