@@ -72,7 +72,7 @@ func (t *Txn) catchUp(ctx context.Context, index *catalog.Index, before, after *
 	if err != nil {
 		return err
 	}
-	changed, err := changedRows(ctx, k.table, before, after)
+	changed, err := changedRows(ctx, k.Table, before, after)
 	if err != nil {
 		return err
 	}
@@ -80,8 +80,8 @@ func (t *Txn) catchUp(ctx context.Context, index *catalog.Index, before, after *
 		return t.engine.builtVectorIndex(index).refresh(ctx, after, changed)
 	}
 	// Every old entry goes before any new one comes, since rows may have traded unique keys.
-	w, x := &Writer{ctx: ctx, txn: t, table: k.table}, &orderedWriter{keyer: k, def: index, codec: codec.NewIndex(index)}
-	err = before.eachOf(ctx, k.table, changed, func(id RowID, row types.Row) error {
+	w, x := &Writer{ctx: ctx, txn: t, table: k.Table}, &orderedWriter{Keyer: k, def: index, codec: codec.NewIndex(index)}
+	err = before.eachOf(ctx, k.Table, changed, func(id RowID, row types.Row) error {
 		if err := x.find(&x.old, id, row); err != nil || len(x.old.key) == 0 {
 			return err
 		}
@@ -90,7 +90,7 @@ func (t *Txn) catchUp(ctx context.Context, index *catalog.Index, before, after *
 	if err != nil {
 		return err
 	}
-	return after.eachOf(ctx, k.table, changed, func(id RowID, row types.Row) error { return x.replace(w, id, nil, row) })
+	return after.eachOf(ctx, k.Table, changed, func(id RowID, row types.Row) error { return x.replace(w, id, nil, row) })
 }
 
 // changedRows returns the rows that only one of two views has, or whose versions differ.

@@ -82,11 +82,11 @@ func (v *View) checkVectors(ctx context.Context, index *catalog.Index) error {
 			return err
 		}
 		for i, column := range index.Tagged {
-			if !tagsHold || rows.table.Position(column) < 0 {
+			if !tagsHold || rows.Table.Position(column) < 0 {
 				entry.Tags[i] = expected.Tags[i]
 			}
 		}
-		got, want = x.appendEntry(got[:0], &entry), x.appendEntry(want[:0], &expected)
+		got, want = x.layout.Append(got[:0], &entry), x.layout.Append(want[:0], &expected)
 		if !found || seen[id] || !bytes.Equal(got, want) {
 			return errCorruptIndex(index, "It has a wrong entry for row %d.", id)
 		}

@@ -10,6 +10,8 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/engine/internal/codec"
+	"github.com/cgsql/cgsql/engine/internal/indexed"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A checkpoint is due once the log names a tenth of the rows, which bounds
@@ -90,7 +92,7 @@ func (v *vectorIndex) checkpoint(ctx context.Context) error {
 func (e *Engine) recoverVectorIndex(view *View, def *catalog.Index) error {
 	v := e.newVectorIndex(def)
 	fault := e.store.ReadCheckpoint(def.Storage, func(r io.Reader) (err error) {
-		v.graph, err = cubegraph.Load(r, v.config)
+		v.graph, err = cubegraph.Load(r, v.layout.Config)
 		return err
 	})
 	if fault == nil {
@@ -138,4 +140,34 @@ func (v *vectorIndex) refresh(ctx context.Context, view *View, ids []RowID) erro
 		}
 	}
 	return nil
+}
+
+// An entryReader works out the entries of single rows of a view.
+type entryReader struct {
+	indexed.Keyer
+	layout *indexed.Layout
+	rows   *rowReader
+	row    types.Row
+}
+
+func (v *vectorIndex) newEntryReader(view *View, def *catalog.Index) (*entryReader, error) {
+	k, err := view.txn.engine.newKeyer(view.txn.Catalog(), def)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := view.rows(k.Table, k.Columns)
+	return &entryReader{k, &v.layout, rows, make(types.Row, len(k.Table.Columns))}, err
+}
+
+// read reports whether the row exists and the index covers it.
+func (r *entryReader) read(id RowID) (entry cubegraph.Entry, found bool, err error) {
+	if stamp, err := r.rows.fetch(id, r.row); stamp == absent || err != nil {
+		return entry, false, err
+	}
+	keys, covered, err := r.Keys(r.row)
+	if !covered || err != nil {
+		return entry, false, err
+	}
+	entry, err = r.layout.Entry(uint64(id), keys)
+	return entry, err == nil, err
 }

@@ -25,5 +25,6 @@
 // writers, belongs to one goroutine at a time.
 //
 // Start at txn.go, then view.go, writer.go and commit.go. The life of a
-// cubegraph index is in vectorindex.go. docs/storage.md has the format on disk.
+// cubegraph index is in vectorindex.go, and what an index holds for a row in
+// internal/indexed. docs/storage.md has the format on disk.
 package engine

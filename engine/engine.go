@@ -2,7 +2,9 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"io"
 	"log/slog"
 	"os"
 	"sync"
@@ -131,3 +133,8 @@ func (e *Engine) vectorIndexes(yield func(*vectorIndex) bool) {
 		}
 	}
 }
+
+// Backup writes a tar archive of a data directory that holds every commit up
+// to one moment of the call. Commits pause only while its files are linked, and
+// not while they are written. The last file is the one that makes the directory valid.
+func (e *Engine) Backup(ctx context.Context, w io.Writer) error { return e.store.Backup(ctx, w) }

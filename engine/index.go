@@ -5,45 +5,25 @@ import (
 	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/engine/internal/indexed"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/progress"
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// A keyer finds the values of an index's keys in the rows of its table.
-type keyer struct {
-	table   *catalog.Table
-	columns []int // those that keys reads
-	// keys also reports whether the index covers the row. Its values last until its next call.
-	keys func(row types.Row) (values types.Row, covered bool, err error)
-}
-
-func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (keyer, error) {
-	k := keyer{table: schema.Table(index.Table)}
-	if k.table == nil {
-		return k, errNoTable(index)
+// newKeyer returns what finds the values that an index keeps for a row.
+func (e *Engine) newKeyer(schema *catalog.Snapshot, index *catalog.Index) (indexed.Keyer, error) {
+	table := schema.Table(index.Table)
+	switch {
+	case table == nil:
+		return indexed.Keyer{}, errNoTable(index)
+	case index.Predicate == "" && !slices.ContainsFunc(index.Keys, func(key catalog.Key) bool { return key.Column == 0 }):
+		return indexed.ByColumns(table, index).Stored(index), nil
+	case e.options.Compiler == nil:
+		return indexed.Keyer{}, pgerr.Unsupported("an index with expressions or a predicate")
 	}
-	if index.Predicate != "" || slices.ContainsFunc(index.Keys, func(key catalog.Key) bool { return key.Column == 0 }) {
-		if e.options.Compiler == nil {
-			return k, pgerr.Unsupported("an index with expressions or a predicate")
-		}
-		var err error
-		k.columns = allColumns(k.table)
-		k.keys, err = e.options.Compiler.CompileIndex(schema, index)
-		return k.stored(index).tagged(index), err
-	}
-	columns, values := make([]int, len(index.Keys)), make(types.Row, len(index.Keys))
-	for i, key := range index.Keys {
-		columns[i] = k.table.Position(key.Column)
-	}
-	k.columns = columns
-	k.keys = func(row types.Row) (types.Row, bool, error) {
-		for i, position := range columns {
-			values[i] = row[position]
-		}
-		return values, true, nil
-	}
-	return k.stored(index).tagged(index), nil
+	keys, err := e.options.Compiler.CompileIndex(schema, index)
+	return indexed.Keyer{Table: table, Columns: allColumns(table), Keys: keys}.Stored(index), err
 }
 
 func errNoTable(index *catalog.Index) error {
@@ -56,15 +36,15 @@ func (v *View) eachCovered(ctx context.Context, index *catalog.Index, visit func
 	if err != nil {
 		return err
 	}
-	rows := v.Scan(k.table, k.columns)
+	rows := v.Scan(k.Table, k.Columns)
 	defer rows.Close()
-	row := make(types.Row, len(k.table.Columns))
+	row := make(types.Row, len(k.Table.Columns))
 	for meter := progress.Of(ctx); ctx.Err() == nil; meter.Step() {
 		id, ok, err := rows.Next(row)
 		if !ok {
 			return err
 		}
-		values, covered, err := k.keys(row)
+		values, covered, err := k.Keys(row)
 		if covered && err == nil {
 			err = visit(id, values)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
+	"github.com/cgsql/cgsql/engine/internal/indexed"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -20,9 +21,9 @@ type NearestCursor struct {
 
 	columns  NearestColumns
 	rows     *rowReader // made for the first row that the index cannot give
-	held     []heldColumn
+	held     []indexed.HeldColumn
 	holdsAll bool
-	fewHeld  [4]heldColumn
+	fewHeld  [4]indexed.HeldColumn
 
 	search   *cubegraph.Search // nil if the view predates the index
 	ahead    cubegraph.Hit     // taken from search, and not yet given out
@@ -68,11 +69,11 @@ func (v *View) nearest(ctx context.Context, index *catalog.Index, query cubegrap
 	if err != nil {
 		return nil, err
 	}
-	if len(query.Vector) != x.config.Dims {
-		return nil, pgerr.New(pgerr.DataException, "different vector dimensions %d and %d", x.config.Dims, len(query.Vector))
+	if len(query.Vector) != x.layout.Config.Dims {
+		return nil, pgerr.New(pgerr.DataException, "different vector dimensions %d and %d", x.layout.Config.Dims, len(query.Vector))
 	}
 	c := &NearestCursor{view: v, index: index, query: query, columns: columns}
-	c.held, c.holdsAll = x.heldColumns(c.fewHeld[:0], table, index, columns.Sure)
+	c.held, c.holdsAll = x.layout.Held(c.fewHeld[:0], table, index, columns.Sure)
 	if v.predates(index) {
 		err = c.measureTable(ctx, x)
 	} else {
@@ -141,7 +142,7 @@ func (c *NearestCursor) measure(x *vectorIndex, entry *cubegraph.Entry) {
 	}
 	hit := cubegraph.Hit{ID: entry.ID, Distance: math.NaN(), Null: entry.Vector == nil, Sure: truth == cubegraph.MayBeTrue}
 	if !hit.Null {
-		hit.Distance = x.config.Metric.Distance(entry.Vector, c.query.Vector)
+		hit.Distance = x.layout.Config.Metric.Distance(entry.Vector, c.query.Vector)
 		c.measures++
 	}
 	c.measured = append(c.measured, hit)
@@ -176,7 +177,7 @@ func (c *NearestCursor) readFromIndex(row types.Row) bool {
 		return false
 	}
 	place, tags, current := c.search.Row(c.hit)
-	return current && recoverColumns(c.held, &place, &tags, row)
+	return current && indexed.Recover(c.held, &place, &tags, row)
 }
 
 func (c *NearestCursor) readFromTable(row types.Row) (err error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/internal/codec"
+	"github.com/cgsql/cgsql/engine/internal/indexed"
 	"github.com/cgsql/cgsql/engine/internal/writeset"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -15,7 +16,7 @@ import (
 
 // An orderedWriter keeps one ordered index in step with its table.
 type orderedWriter struct {
-	keyer
+	indexed.Keyer
 	def      *catalog.Index
 	codec    codec.Index
 	old, new orderedEntry
@@ -34,7 +35,7 @@ func (x *orderedWriter) find(entry *orderedEntry, id RowID, row types.Row) error
 	if row == nil {
 		return nil
 	}
-	values, covered, err := x.keys(row)
+	values, covered, err := x.Keys(row)
 	if covered && err == nil {
 		*entry = orderedEntry{x.codec.AppendKey(entry.key, values, uint64(id)), values, x.codec.IsUnique(values)}
 	}

@@ -3,6 +3,8 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
+	"iter"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -10,7 +12,9 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/engine/internal/codec"
+	"github.com/cgsql/cgsql/engine/internal/indexed"
 	"github.com/cgsql/cgsql/engine/internal/writeset"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // A vectorIndex is a cubegraph index in use.
@@ -19,7 +23,7 @@ import (
 // Commits add and delete its entries (vectorwriter.go), and wake a goroutine of
 // its own, which links them into the graphs and writes the next checkpoint.
 type vectorIndex struct {
-	vectorLayout
+	layout indexed.Layout
 	engine *Engine
 	def    *catalog.Index // as of the build, so good only for its storage and for logs
 	graph  *cubegraph.Index
@@ -43,8 +47,8 @@ const (
 
 // newVectorIndex returns an index that still lacks its graph.
 func (e *Engine) newVectorIndex(def *catalog.Index) *vectorIndex {
-	v := &vectorIndex{vectorLayout: newVectorLayout(def), engine: e, def: def, wake: make(chan struct{}, 1)}
-	v.config.ScratchDir = e.store.ScratchDir()
+	v := &vectorIndex{layout: indexed.NewLayout(def), engine: e, def: def, wake: make(chan struct{}, 1)}
+	v.layout.Config.ScratchDir = e.store.ScratchDir()
 	v.ctx, v.cancel = context.WithCancel(context.Background())
 	return v
 }
@@ -57,7 +61,7 @@ func (e *Engine) vectorIndex(def *catalog.Index) (*vectorIndex, error) {
 	}
 	v := e.newVectorIndex(def)
 	var err error
-	if v.graph, err = cubegraph.Build(v.ctx, v.config, func(func(cubegraph.Entry, error) bool) {}); err != nil {
+	if v.graph, err = cubegraph.Build(v.ctx, v.layout.Config, func(func(cubegraph.Entry, error) bool) {}); err != nil {
 		return nil, err
 	}
 	if !slot.CompareAndSwap(nil, v) {
@@ -68,7 +72,7 @@ func (e *Engine) vectorIndex(def *catalog.Index) (*vectorIndex, error) {
 
 func (e *Engine) buildVectorIndex(ctx context.Context, view *View, def *catalog.Index) (err error) {
 	v := e.newVectorIndex(def)
-	if v.graph, err = cubegraph.Build(ctx, v.config, v.entries(ctx, view, def)); err != nil {
+	if v.graph, err = cubegraph.Build(ctx, v.layout.Config, v.entries(ctx, view, def)); err != nil {
 		return err
 	}
 	if empty := e.storage(def.Storage).vectors.Swap(v); empty != nil {
@@ -186,4 +190,21 @@ func (e *Engine) builtVectorIndex(index *catalog.Index) *vectorIndex {
 		return s.(*storage).vectors.Load()
 	}
 	return nil
+}
+
+// entries yields what an index should hold for the rows of a view.
+func (v *vectorIndex) entries(ctx context.Context, view *View, def *catalog.Index) iter.Seq2[cubegraph.Entry, error] {
+	return func(yield func(cubegraph.Entry, error) bool) {
+		stopped := errors.New("stopped")
+		err := view.eachCovered(ctx, def, func(id RowID, keys types.Row) error {
+			entry, err := v.layout.Entry(uint64(id), keys)
+			if err == nil && !yield(entry, nil) {
+				return stopped
+			}
+			return err
+		})
+		if err != nil && !errors.Is(err, stopped) {
+			yield(cubegraph.Entry{}, err)
+		}
+	}
 }

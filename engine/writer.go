@@ -41,7 +41,7 @@ func (t *Txn) Writer(ctx context.Context, table *catalog.Table) (*Writer, error)
 		if index.Method == catalog.CubeGraph {
 			w.vectors = append(w.vectors, t.newVectorWriter(k, index))
 		} else {
-			w.ordered = append(w.ordered, &orderedWriter{keyer: k, def: index, codec: codec.NewIndex(index)})
+			w.ordered = append(w.ordered, &orderedWriter{Keyer: k, def: index, codec: codec.NewIndex(index)})
 		}
 	}
 	return w, nil
