@@ -66,7 +66,7 @@ func (p *printer) arguments(n *pg.FuncCall) string {
 		case named != nil:
 			texts[i] = parser.QuoteIdentifier(named.Name) + " => " + p.text(named.Arg)
 		case literal != nil && f != nil && f.Args[min(i, len(f.Args)-1)] == types.Any.Type:
-			texts[i] = pgcatalog.Literal(literal.Sval)
+			texts[i] = parser.QuoteLiteral(literal.Sval)
 		default:
 			texts[i] = when(n.FuncVariadic && i == len(n.Args)-1, "VARIADIC ") + p.text(arg)
 		}

@@ -155,7 +155,7 @@ func (p *printer) constant(e *plan.Expr, modifier int32) string {
 	case unsigned && e.Type == types.Numeric.Type && strings.Contains(text, "."):
 		return text + when(modifier != types.NoModifier, label)
 	}
-	return pgcatalog.Literal(text) + label
+	return parser.QuoteLiteral(text) + label
 }
 
 func (p *printer) cast(arg phrase, to *types.Type, modifier int32) phrase {

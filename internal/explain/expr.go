@@ -117,7 +117,7 @@ func (d *describer) constant(e *plan.Expr) string {
 	if len(text) > maxConstant && !d.Verbose {
 		text = strings.ToValidUTF8(text[:maxConstant/2], "") + "..."
 	}
-	return "'" + strings.ReplaceAll(text, "'", "''") + "'::" + e.Type.SQLName
+	return parser.QuoteLiteral(text) + "::" + e.Type.SQLName
 }
 
 func (d *describer) column(c plan.Col) string {

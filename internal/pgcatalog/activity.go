@@ -10,18 +10,9 @@ import (
 	"github.com/cgsql/cgsql/engine/cubegraph"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/types"
-	"github.com/cgsql/cgsql/internal/types/datetime"
 )
 
 // What the server is doing now: its sessions, their index builds, and its cubegraph indexes.
-
-// instant declares a column of times, in which the zero time stands for NULL.
-func instant[S any](name string, value func(S) time.Time) []column {
-	return raw(name, types.TimestampTZ.Type, func(s S) types.Value {
-		t := value(s)
-		return either(t.IsZero(), types.Null, types.TimestampTZ.Make(datetime.FromGo(t)))
-	})
-}
 
 type backend struct {
 	builtin.Activity

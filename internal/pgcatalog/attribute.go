@@ -143,7 +143,7 @@ func (db *database) showNodeTree(tree string, table *catalog.Table, pretty bool)
 }
 
 var (
-	_ = virtual("pg_attribute", 1249, (*database).allAttributes,
+	_ = steady(virtual("pg_attribute", 1249, (*database).allAttributes,
 		id("attrelid", attribute.relationOID),
 		ident("attname", attribute.name),
 		id("atttypid", func(a attribute) uint32 { return either(a.isDropped(), 0, a.TypeOID) }),
@@ -165,11 +165,11 @@ var (
 		fixed("attislocal bool t, attinhcount int2 0, attstattarget int2 -1"),
 		id("attcollation", attribute.collation),
 		raw("attacl", types.ACLItem.Array, attribute.grants),
-		fixed("attoptions _text, attfdwoptions _text, attmissingval _text"))
+		fixed("attoptions _text, attfdwoptions _text, attmissingval _text")))
 
-	_ = virtual("pg_attrdef", pgAttrdef, (*database).defaults,
+	_ = steady(virtual("pg_attrdef", pgAttrdef, (*database).defaults,
 		id("oid", func(d columnDefault) catalog.ID { return d.oid }),
 		id("adrelid", columnDefault.relationOID),
 		small("adnum", columnDefault.number),
-		str("adbin", types.NodeTree, func(d columnDefault) string { return nodeTree(d.ID, d.Default) }))
+		str("adbin", types.NodeTree, func(d columnDefault) string { return nodeTree(d.ID, d.Default) })))
 )

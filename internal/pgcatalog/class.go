@@ -129,7 +129,7 @@ func (r relation) query(pretty bool) string {
 func (r relation) plainQuery() string { return r.query(false) }
 
 var (
-	_ = virtual("pg_class", pgClass, (*database).relations,
+	_ = steady(virtual("pg_class", pgClass, (*database).relations,
 		id("oid", relation.oid),
 		ident("relname", relation.name),
 		id("relnamespace", func(r relation) catalog.ID { return r.schema.ID }),
@@ -156,9 +156,9 @@ var (
 		fixed("relispartition bool f, relrewrite oid 0, relfrozenxid xid 0, relminmxid xid 0"),
 		grants[relation]("relacl"),
 		array("reloptions", types.Text, relation.options),
-		fixed("relpartbound pg_node_tree"))
+		fixed("relpartbound pg_node_tree")))
 
-	_ = virtual("pg_tables", 12033, ofKind("r"),
+	_ = steady(virtual("pg_tables", 12033, ofKind("r"),
 		ident("schemaname", relation.schemaName),
 		ident("tablename", relation.name),
 		ident("tableowner", ownerName[relation]),
@@ -166,7 +166,7 @@ var (
 		flag("hasindexes", relation.hasIndexes),
 		fixed("hasrules bool f"),
 		flag("hastriggers", relation.hasTriggers),
-		fixed("rowsecurity bool f"))
+		fixed("rowsecurity bool f")))
 
 	_ = virtual("pg_views", 12028, ofKind("v"),
 		ident("schemaname", relation.schemaName),
@@ -184,13 +184,13 @@ var (
 		text("definition", relation.plainQuery))
 
 	// A view's rule has the view's OID.
-	_ = virtual("pg_rewrite", pgRewrite, where((*database).userRelations, func(r relation) bool { return r.table != nil && r.table.Query != "" }),
+	_ = steady(virtual("pg_rewrite", pgRewrite, where((*database).userRelations, func(r relation) bool { return r.table != nil && r.table.Query != "" }),
 		id("oid", relation.oid),
 		fixed("rulename name _RETURN"),
 		id("ev_class", relation.oid),
-		fixed("ev_type char 1, ev_enabled char O, is_instead bool t, ev_qual pg_node_tree <>, ev_action pg_node_tree <>"))
+		fixed("ev_type char 1, ev_enabled char O, is_instead bool t, ev_qual pg_node_tree <>, ev_action pg_node_tree <>")))
 
-	_ = virtual("pg_sequence", 2224, ofKind("S"),
+	_ = steady(virtual("pg_sequence", 2224, ofKind("S"),
 		id("seqrelid", relation.oid),
 		id("seqtypid", func(r relation) uint32 { return r.sequence.TypeOID }),
 		col("seqstart", types.Int8, func(r relation) int64 { return r.sequence.Start }),
@@ -198,7 +198,7 @@ var (
 		col("seqmax", types.Int8, func(r relation) int64 { return r.sequence.Max }),
 		col("seqmin", types.Int8, func(r relation) int64 { return r.sequence.Min }),
 		col("seqcache", types.Int8, relation.cache),
-		flag("seqcycle", func(r relation) bool { return r.sequence.Cycle }))
+		flag("seqcycle", func(r relation) bool { return r.sequence.Cycle })))
 
 	_ = virtual("pg_sequences", 12048, ofKind("S"),
 		ident("schemaname", relation.schemaName),

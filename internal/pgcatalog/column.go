@@ -2,9 +2,11 @@ package pgcatalog
 
 import (
 	"strings"
+	"time"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/internal/types/datetime"
 )
 
 // A column has either a constant or a function of the thing that a row describes.
@@ -110,4 +112,12 @@ func vector[S any, T ~uint16 | ~uint32](name string, t types.Of[*types.Array], v
 
 func columnNumbers[S any](name string, value func(S) []catalog.ColumnID) []column {
 	return array(name, types.Int2, func(s S) []int64 { return each(value(s), func(c catalog.ColumnID) int64 { return int64(c) }) })
+}
+
+// instant declares a column of times, in which the zero time stands for NULL.
+func instant[S any](name string, value func(S) time.Time) []column {
+	return raw(name, types.TimestampTZ.Type, func(s S) types.Value {
+		t := value(s)
+		return either(t.IsZero(), types.Null, types.TimestampTZ.Make(datetime.FromGo(t)))
+	})
 }

@@ -129,7 +129,7 @@ func (c constraint) references() string {
 	return definition
 }
 
-var _ = virtual("pg_constraint", pgConstraint, (*database).constraints,
+var _ = steady(virtual("pg_constraint", pgConstraint, (*database).constraints,
 	id("oid", constraint.oid),
 	ident("conname", constraint.name),
 	id("connamespace", func(c constraint) catalog.ID { return c.of.schema.ID }),
@@ -152,7 +152,7 @@ var _ = virtual("pg_constraint", pgConstraint, (*database).constraints,
 	fixed("conpfeqop _oid, conppeqop _oid, conffeqop _oid"),
 	columnNumbers("confdelsetcols", func(c constraint) []catalog.ColumnID { return c.foreign.DeleteSets }),
 	fixed("conexclop _oid"),
-	str("conbin", types.NodeTree, func(c constraint) string { return nodeTree(0, c.check) }))
+	str("conbin", types.NodeTree, func(c constraint) string { return nodeTree(0, c.check) })))
 
 // A keyColumn is one column of a constraint.
 type keyColumn struct {

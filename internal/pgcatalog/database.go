@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -202,4 +203,21 @@ func (db *database) databases() (found []listedDatabase) {
 		}
 	}
 	return found
+}
+
+// encodings are those that a database or a client can have, by their numbers in pg_database.
+var encodings = map[int64]string{0: "SQL_ASCII", 6: "UTF8", 8: "LATIN1", 24: "WIN1252"}
+
+func init() {
+	builtin.DefineStable("pg_encoding_to_char", "The name of an encoding.", builtin.Pure1(types.Int4, types.Name, func(n int64) string {
+		return encodings[n]
+	}))
+	builtin.DefineStable("pg_char_to_encoding", "The number of an encoding, or -1.", builtin.Pure1(types.Name, types.Int4, func(name string) int64 {
+		for n, known := range encodings {
+			if strings.EqualFold(name, known) {
+				return n
+			}
+		}
+		return -1
+	}))
 }

@@ -166,20 +166,20 @@ func (db *database) descriptions() (found []description) {
 }
 
 var (
-	_ = virtual("pg_depend", 2608, (*database).dependencies,
+	_ = steady(virtual("pg_depend", 2608, (*database).dependencies,
 		id("classid", func(d dependency) catalog.ID { return d.from.class }),
 		id("objid", func(d dependency) catalog.ID { return d.from.object }),
 		number("objsubid", func(d dependency) int { return int(d.from.column) }),
 		id("refclassid", func(d dependency) catalog.ID { return d.to.class }),
 		id("refobjid", func(d dependency) catalog.ID { return d.to.object }),
 		number("refobjsubid", func(d dependency) int { return int(d.to.column) }),
-		char("deptype", func(d dependency) string { return d.kind }))
+		char("deptype", func(d dependency) string { return d.kind })))
 
-	_ = virtual("pg_description", 2609, (*database).descriptions,
+	_ = steady(virtual("pg_description", 2609, (*database).descriptions,
 		id("objoid", func(d description) catalog.ID { return d.object }),
 		id("classoid", func(d description) catalog.ID { return d.class }),
 		number("objsubid", func(d description) int { return int(d.column) }),
-		text("description", func(d description) string { return d.text }))
+		text("description", func(d description) string { return d.text })))
 
 	_ = virtual("pg_shdescription", 2396, (*database).sharedDescriptions,
 		id("objoid", func(d description) catalog.ID { return d.object }),

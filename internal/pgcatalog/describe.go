@@ -9,6 +9,7 @@ import (
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // The functions that print definitions and comments.
@@ -67,6 +68,10 @@ func init() {
 	builtin.DefineStable("pg_get_serial_sequence", "The sequence that a table's column owns.",
 		builtin.Strict2(types.Text, types.Text, types.Raw(types.Text.Type), serialSequence))
 
+}
+
+func init() {
+	oid := types.OID
 	describeRoutine("pg_get_function_arguments", "A function's parameters.", func(r routine) string { return r.paramList(false, true) })
 	describeRoutine("pg_get_function_identity_arguments", "A function's parameters, without defaults.", func(r routine) string { return r.paramList(false, false) })
 	describeRoutine("pg_get_function_result", "A function's result.", routine.resultText)
@@ -164,8 +169,8 @@ func (r routine) definition() string {
 		traits += "\n"
 	}
 	for _, s := range r.Settings {
-		values := each(strings.Split(s[1], ", "), Literal)
-		traits += fmt.Sprintf(" SET %s TO %s\n", s[0], either(s[0] == "search_path", strings.Join(values, ", "), Literal(s[1])))
+		values := each(strings.Split(s[1], ", "), parser.QuoteLiteral)
+		traits += fmt.Sprintf(" SET %s TO %s\n", s[0], either(s[0] == "search_path", strings.Join(values, ", "), parser.QuoteLiteral(s[1])))
 	}
 	tag := "$" + strings.ToLower(r.word())
 	for strings.Contains(r.Body, tag) {

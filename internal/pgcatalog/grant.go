@@ -217,3 +217,12 @@ func init() {
 			ident("specific_name", func(p privilege) string { return p.name() + "_" + strconv.Itoa(int(p.object.Head().ID)) }),
 			identifying[privilege]("routine")), nil)
 }
+
+// IsOpenToAll reports whether a name means a built-in schema or table that every role may read, and none may change.
+func IsOpenToAll(path catalog.Path, class catalog.Class, schema, name string) bool {
+	if class == catalog.SchemaClass {
+		return name == systemSchema || name == standardSchema
+	}
+	t := Find(path, schema, name)
+	return class == catalog.TableClass && t != nil && path.RightsOf(catalog.Public).May(catalog.MaySelect, t.described)
+}

@@ -106,7 +106,7 @@ func (r relation) indexDefinition(pretty bool) string {
 
 func optionDefinition(option string) string {
 	name, value, _ := strings.Cut(option, "=")
-	return name + "=" + either(parser.QuoteIdentifier(value) == value, value, Literal(value))
+	return name + "=" + either(parser.QuoteIdentifier(value) == value, value, parser.QuoteLiteral(value))
 }
 
 func defaultClass(index *catalog.Index, key catalog.Key) string {
@@ -171,16 +171,16 @@ var (
 		fixed("amhandler regproc -"),
 		char("amtype", func(m named) string { return either(m.name == "heap", "t", "i") }))
 
-	_ = virtual("pg_opclass", 2616, (*database).operatorClasses,
+	_ = steady(virtual("pg_opclass", 2616, (*database).operatorClasses,
 		id("oid", operatorClass.oid),
 		id("opcmethod", func(c operatorClass) catalog.ID { return idOf(accessMethods, c.method) }),
 		ident("opcname", func(c operatorClass) string { return c.name }),
 		fixed("opcnamespace oid 11, opcowner oid 10, opcfamily oid 0"),
 		id("opcintype", func(c operatorClass) uint32 { return c.input }),
 		flag("opcdefault", func(c operatorClass) bool { return c.isDefault }),
-		fixed("opckeytype oid 0"))
+		fixed("opckeytype oid 0")))
 
-	_ = virtual("pg_index", 2610, ofKind("i"),
+	_ = steady(virtual("pg_index", 2610, ofKind("i"),
 		id("indexrelid", relation.oid),
 		id("indrelid", func(r relation) catalog.ID { return r.index.Table }),
 		small("indnatts", func(r relation) int { return len(r.index.Keys) + len(r.included()) }),
@@ -204,12 +204,12 @@ var (
 			})
 		}),
 		str("indexprs", types.NodeTree, relation.keyExprs),
-		str("indpred", types.NodeTree, func(r relation) string { return nodeTree(0, r.index.Predicate) }))
+		str("indpred", types.NodeTree, func(r relation) string { return nodeTree(0, r.index.Predicate) })))
 
-	_ = virtual("pg_indexes", 12043, ofKind("i"),
+	_ = steady(virtual("pg_indexes", 12043, ofKind("i"),
 		ident("schemaname", relation.schemaName),
 		ident("tablename", func(r relation) string { return r.indexedTable().Name }),
 		ident("indexname", relation.name),
 		fixed("tablespace name"),
-		text("indexdef", func(r relation) string { return r.indexDefinition(false) }))
+		text("indexdef", func(r relation) string { return r.indexDefinition(false) })))
 )

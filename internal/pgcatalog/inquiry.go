@@ -57,29 +57,6 @@ func (db *database) findRole(name string) (catalog.ID, error) {
 	return r.ID, nil
 }
 
-// findSignature finds a function by a text such as f(integer, text).
-func (db *database) findSignature(signature string) (catalog.ID, error) {
-	name, list, ok := strings.Cut(strings.TrimSuffix(strings.TrimSpace(signature), ")"), "(")
-	if !ok {
-		return 0, pgerr.New(pgerr.InvalidTextRepresentation, "expected a left parenthesis")
-	}
-	var inputs []uint32
-	for _, typeName := range strings.FieldsFunc(strings.TrimSpace(list), func(r rune) bool { return r == ',' }) {
-		oid, err := byReg(types.RegType)(db, typeName)
-		if err != nil {
-			return 0, err
-		}
-		inputs = append(inputs, uint32(oid))
-	}
-	schema, name, err := splitName(name)
-	for _, r := range db.routinesNamed(schema, name) {
-		if slices.Equal(each(r.Inputs(), paramType), inputs) {
-			return r.ID, nil
-		}
-	}
-	return 0, either[error](err != nil, err, pgerr.New(pgerr.UndefinedFunction, "function \"%s\" does not exist", signature))
-}
-
 // inquire declares a function of an optional role, an object, perhaps a part of it, and a list of privileges.
 func inquire(name, doc string, find finder, answer func(inquiry) (bool, error), part ...builtin.Handle) {
 	for _, role := range [][]builtin.Handle{nil, {types.Name}, {types.OID}} {
@@ -210,7 +187,7 @@ func init() {
 		{"schema", catalog.SchemaClass, (*database).findSchema},
 		{"table", catalog.TableClass, relation},
 		{"sequence", catalog.SequenceClass, relation},
-		{"function", catalog.FunctionClass, (*database).findSignature},
+		{"function", catalog.FunctionClass, byReg(types.RegProcedure)},
 		{"type", catalog.TypeClass, byReg(types.RegType)},
 	} {
 		inquire("has_"+kind.name+"_privilege", "Whether a role has any of some privileges on a "+kind.name+".", kind.find, func(q inquiry) (bool, error) {

@@ -76,6 +76,8 @@ func init() {
 	for kind := range strings.FieldsSeq("conversion opclass opfamily statistics_obj ts_config ts_dict ts_parser ts_template") {
 		visibility("pg_"+kind+"_is_visible", func(*database, catalog.ID) (visible, found bool) { return true, true })
 	}
+	builtin.DefineStable("pg_is_in_recovery", "False, as there are no standbys.", builtin.Strict0(types.Bool, func(*builtin.Call) (bool, error) { return false, nil }))
+	builtin.DefineStable("pg_relation_is_publishable", "False, as there are no publications.", builtin.Pure1(types.RegClass, types.Bool, func(uint32) bool { return false }))
 	builtin.DefineStable("pg_tablespace_location", "Empty, as there is only the default tablespace.", builtin.Pure1(types.OID, types.Text, func(uint32) string { return "" }))
 	noRows := func(*builtin.Call, types.Row) (builtin.Rows, error) { return builtin.RowsOf(1, nil), nil }
 	relid := types.Field{Name: "relid", Type: types.RegClass.Type}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // The views of information_schema on the parts of objects: parameters, events, elements, and what a view reads.
@@ -138,7 +139,7 @@ var (
 		number("action_order", func(f firing) int { return f.order }),
 		chars("action_condition", func(f firing) string { return f.on.db.triggerCondition(f.Trigger, false) }),
 		chars("action_statement", func(f firing) string {
-			return "EXECUTE FUNCTION " + f.on.db.routineName(f.Function) + "(" + strings.Join(each(f.Args, Literal), ", ") + ")"
+			return "EXECUTE FUNCTION " + f.on.db.routineName(f.Function) + "(" + strings.Join(each(f.Args, parser.QuoteLiteral), ", ") + ")"
 		}),
 		chars("action_orientation", func(f firing) string { return either(f.EachRow, "ROW", "STATEMENT") }),
 		chars("action_timing", func(f firing) string { return either(f.Before, "BEFORE", "AFTER") }),

@@ -11,9 +11,6 @@ import (
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
-// Literal returns text as a quoted constant.
-func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
-
 func fullName(schema *catalog.Schema, name string) string {
 	return parser.QuoteIdentifier(either(schema.Temporary, "pg_temp", schema.Name)) + "." + parser.QuoteIdentifier(name)
 }

@@ -38,23 +38,23 @@ func columnsOfType(t *types.Type) func(*database) []attribute {
 }
 
 var (
-	_ = virtual("public.geometry_columns", 17001, columnsOfType(types.Geometry.Type),
+	_ = steady(virtual("public.geometry_columns", 17001, columnsOfType(types.Geometry.Type),
 		chars("f_table_catalog", attribute.databaseName),
 		ident("f_table_schema", attribute.schemaName),
 		ident("f_table_name", attribute.tableName),
 		ident("f_geometry_column", attribute.name),
 		number("coord_dimension", func(a attribute) int { return a.shape().dimensions() }),
 		number("srid", func(a attribute) int { return a.shape().srid() }),
-		chars("type", func(a attribute) string { return a.shape().flatKind() }))
+		chars("type", func(a attribute) string { return a.shape().flatKind() })))
 
-	_ = virtual("public.geography_columns", 17002, columnsOfType(types.Geography.Type),
+	_ = steady(virtual("public.geography_columns", 17002, columnsOfType(types.Geography.Type),
 		ident("f_table_catalog", attribute.databaseName),
 		ident("f_table_schema", attribute.schemaName),
 		ident("f_table_name", attribute.tableName),
 		ident("f_geography_column", attribute.name),
 		number("coord_dimension", func(a attribute) int { return either(a.Modifier < 0, absent, a.shape().dimensions()) }),
 		number("srid", func(a attribute) int { return a.shape().srid() }),
-		text("type", func(a attribute) string { return a.shape().kind() }))
+		text("type", func(a attribute) string { return a.shape().kind() })))
 )
 
 func init() {

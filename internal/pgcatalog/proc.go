@@ -156,7 +156,7 @@ var (
 		id("lanplcallfoid", func(l named) catalog.ID { return either(l.name == "plpgsql", l.id, 0) }),
 		fixed("laninline oid 0, lanvalidator oid 0, lanacl _aclitem"))
 
-	_ = virtual("pg_proc", pgProc, (*database).routines,
+	_ = steady(virtual("pg_proc", pgProc, (*database).routines,
 		id("oid", routine.oid),
 		ident("proname", func(r routine) string { return r.Name }),
 		id("pronamespace", func(r routine) catalog.ID { return r.schema.ID }),
@@ -189,7 +189,7 @@ var (
 		array("proconfig", types.Text, func(r routine) []string {
 			return each(r.Settings, func(s [2]string) string { return s[0] + "=" + s[1] })
 		}),
-		grants[routine]("proacl"))
+		grants[routine]("proacl")))
 
 	_ = virtual("pg_aggregate", 2600, where((*database).routines, func(r routine) bool { return r.kind() == "a" }),
 		col("aggfnoid", types.RegProc, func(r routine) uint32 { return uint32(r.ID) }),

@@ -78,12 +78,6 @@ func userColumns(password func(role) string) []column {
 		array("useconfig", types.Text, roleConfig))
 }
 
-// private takes a table from the roles that may read the other catalogs.
-func private(t *Table) *Table { //nolint:unparam // the result lets it stand in a var
-	t.described.ACL = nil
-	return t
-}
-
 // A membership is no object of the schema, so its OID is its place in the list.
 type membership struct {
 	catalog.Membership

@@ -52,12 +52,6 @@ func position[S any](name string, value func(S) uint64) []column {
 	return raw(name, types.LSN.Type, func(s S) types.Value { return either(value(s) == 0, types.Null, types.LSN.Make(value(s))) })
 }
 
-func statusTime(name string, value func(subscription) time.Time) []column {
-	return raw(name, types.TimestampTZ.Type, func(s subscription) types.Value {
-		return either(value(s).IsZero(), types.Null, types.TimestampTZ.Make(datetime.FromGo(value(s))))
-	})
-}
-
 var (
 	subscriptionKey = slices.Concat(
 		id("subid", func(s subscription) catalog.ID { return s.ID }),
@@ -91,10 +85,10 @@ var (
 		number("pid", func(s subscription) int { return either(s.ProcessID == 0, absent, int(s.ProcessID)) }),
 		fixed("leader_pid int4, relid oid"),
 		position("received_lsn", func(s subscription) uint64 { return s.Received }),
-		statusTime("last_msg_send_time", func(s subscription) time.Time { return s.SentAt }),
-		statusTime("last_msg_receipt_time", func(s subscription) time.Time { return s.ReceivedAt }),
+		instant("last_msg_send_time", func(s subscription) time.Time { return s.SentAt }),
+		instant("last_msg_receipt_time", func(s subscription) time.Time { return s.ReceivedAt }),
 		position("latest_end_lsn", func(s subscription) uint64 { return s.Applied }),
-		statusTime("latest_end_time", func(s subscription) time.Time { return s.AppliedAt }),
+		instant("latest_end_time", func(s subscription) time.Time { return s.AppliedAt }),
 		// The rest are cgsql's own.
 		text("state", func(s subscription) string { return s.State }),
 		col("lag", types.Interval, func(s subscription) datetime.Interval { return datetime.Interval{Micros: s.Lag.Microseconds()} }),

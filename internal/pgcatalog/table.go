@@ -7,7 +7,7 @@
 // schema, and computes only the columns that are read. A session keeps those
 // until the schema changes, since tools read the catalogs once for each table.
 //
-// Start at table.go and column.go; class.go is a typical declaration.
+// Start at table.go and column.go; class.go is a typical declaration, and lacking.go has the empty tables.
 package pgcatalog
 
 import (
@@ -31,6 +31,7 @@ type Table struct {
 	Rows func(env *builtin.Env, wanted []int, keys ...Key) iter.Seq[types.Row]
 
 	described *catalog.Table // as the catalogs list it
+	isSteady  bool           // see steady
 }
 
 // A Key is a value to look for in the column at a position. See [Table.IsKey].
@@ -45,7 +46,7 @@ var widelyShared = regexp.MustCompile(`(namespace|schema|schemaname|catalog|owne
 // IsKey reports whether rows can be looked up by a column, in less time than a scan takes.
 func (t *Table) IsKey(column int) bool {
 	c := t.Columns[column]
-	return isSteady(t) && (c.Type == types.OID.Type || c.Type == types.Name.Type) && !widelyShared.MatchString(c.Name)
+	return t.isSteady && (c.Type == types.OID.Type || c.Type == types.Name.Type) && !widelyShared.MatchString(c.Name)
 }
 
 var (
@@ -87,6 +88,7 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	if schema, rest, qualified := strings.Cut(name, "."); qualified {
 		t.Schema, t.Name = schema, rest
 	}
+	t.isSteady = t.Schema == standardSchema
 	t.described = &catalog.Table{Header: catalog.Header{ID: oid, Name: t.Name}}
 	t.described.ACL = catalog.ACL{{Grantee: catalog.Public, Grantor: catalog.Superuser, Privileges: catalog.MaySelect}}
 	if oid < firstViewOID || name == spatialRefSys {
@@ -102,7 +104,7 @@ func virtual[S any](name string, oid catalog.ID, source func(*database) []S, gro
 	t.Rows = func(env *builtin.Env, wanted []int, keys ...Key) iter.Seq[types.Row] {
 		return func(yield func(types.Row) bool) {
 			db := open(env)
-			if isSteady(t) {
+			if t.isSteady {
 				db = openKept(env)
 			}
 			things, row := keep(db, t, source), make(types.Row, len(values))
@@ -163,12 +165,17 @@ func (t *Table) matching(db *database, rows int, keys []Key, cell func(row, colu
 	})[encode(func(k Key) types.Value { return k.Value })]
 }
 
-// isSteady reports whether a table depends on the schema alone, but for its live columns.
-func isSteady(t *Table) bool {
-	return t.Schema == standardSchema || slices.Contains([]string{
-		"pg_attrdef", "pg_attribute", "pg_class", "pg_constraint", "pg_depend", "pg_description", "pg_index", "pg_indexes", "pg_opclass",
-		"pg_proc", "pg_rewrite", "pg_sequence", "pg_tables", "pg_trigger", "pg_type", "geometry_columns", "geography_columns",
-	}, t.Name)
+// steady marks a table that depends on the schema alone, but for its live columns, so that sessions
+// keep and index its rows. All of information_schema is so without the mark.
+func steady(t *Table) *Table { //nolint:unparam // the result lets it stand in a var
+	t.isSteady = true
+	return t
+}
+
+// private takes a table from the roles that may read the other catalogs.
+func private(t *Table) *Table { //nolint:unparam // the result lets it stand in a var
+	t.described.ACL = nil
+	return t
 }
 
 // empty declares the table of a feature that cgsql lacks. Its columns are written as for fixed.

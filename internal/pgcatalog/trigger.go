@@ -38,7 +38,7 @@ func (db *database) triggerDefinition(t *catalog.Trigger, pretty bool) string {
 	}
 	return fmt.Sprintf("CREATE TRIGGER %s %s %s ON %s FOR EACH %s %sEXECUTE FUNCTION %s(%s)", parser.QuoteIdentifier(t.Name),
 		either(t.Before, "BEFORE", "AFTER"), strings.Join(fires, " OR "), either(pretty, table.sqlName(), fullName(table.schema, table.Name)),
-		either(t.EachRow, "ROW", "STATEMENT"), either(t.When == "", "", "WHEN ("+db.triggerCondition(t, pretty)+") "), db.routineName(t.Function), strings.Join(each(t.Args, Literal), ", "))
+		either(t.EachRow, "ROW", "STATEMENT"), either(t.When == "", "", "WHEN ("+db.triggerCondition(t, pretty)+") "), db.routineName(t.Function), strings.Join(each(t.Args, parser.QuoteLiteral), ", "))
 }
 
 func (db *database) triggerCondition(t *catalog.Trigger, pretty bool) string {
@@ -48,7 +48,7 @@ func (db *database) triggerCondition(t *catalog.Trigger, pretty bool) string {
 	return db.env.Session.ShowCondition(t, pretty)
 }
 
-var _ = virtual("pg_trigger", pgTrigger, (*database).triggers,
+var _ = steady(virtual("pg_trigger", pgTrigger, (*database).triggers,
 	id("oid", func(t *catalog.Trigger) catalog.ID { return t.ID }),
 	id("tgrelid", func(t *catalog.Trigger) catalog.ID { return t.Parent }),
 	fixed("tgparentid oid 0"),
@@ -61,4 +61,4 @@ var _ = virtual("pg_trigger", pgTrigger, (*database).triggers,
 	vector("tgattr", types.Int2Vector, func(t *catalog.Trigger) []catalog.ColumnID { return t.Columns }),
 	col("tgargs", types.Bytea, func(t *catalog.Trigger) string { return strings.Join(append(slices.Clip(t.Args), ""), "\x00") }),
 	str("tgqual", types.NodeTree, func(t *catalog.Trigger) string { return nodeTree(0, t.When) }),
-	fixed("tgoldtable name, tgnewtable name"))
+	fixed("tgoldtable name, tgnewtable name")))

@@ -131,7 +131,7 @@ func casts(*database) (found []cast) {
 }
 
 var (
-	_ = virtual("pg_type", pgType, (*database).dataTypes,
+	_ = steady(virtual("pg_type", pgType, (*database).dataTypes,
 		id("oid", func(t dataType) uint32 { return t.OID }),
 		ident("typname", func(t dataType) string { return t.Name }),
 		id("typnamespace", func(t dataType) catalog.ID { return t.schema.ID }),
@@ -157,7 +157,7 @@ var (
 		fixed("typnotnull bool f, typbasetype oid 0, typtypmod int4 -1, typndims int4 0"),
 		id("typcollation", func(t dataType) catalog.ID { return collationOf(t.Type) }),
 		fixed("typdefaultbin pg_node_tree, typdefault text"),
-		grants[dataType]("typacl"))
+		grants[dataType]("typacl")))
 
 	_ = virtual("pg_enum", 3501, (*database).enumLabels,
 		id("oid", func(l enumLabel) catalog.ID { return l.oid }),

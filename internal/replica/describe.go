@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // A published is a table that some publications have.
@@ -34,7 +36,7 @@ GROUP BY oid, schemaname, tablename, relkind
 ORDER BY schemaname, tablename`
 
 func (p *publisher) tables(ctx context.Context, publications []string) ([]published, error) {
-	rows, err := p.query(ctx, publishedQuery, list(publications, literal))
+	rows, err := p.query(ctx, publishedQuery, list(publications, parser.QuoteLiteral))
 	return convert(rows, func(row []string) published {
 		return published{name{row[1], row[2]}, uint32(number(row[0])), row[3] == "t", strings.Fields(row[4]), row[5]}
 	}), err
@@ -42,7 +44,7 @@ func (p *publisher) tables(ctx context.Context, publications []string) ([]publis
 
 // unknown returns those of some publications that the publisher lacks.
 func (p *publisher) unknown(ctx context.Context, publications []string) ([]string, error) {
-	rows, err := p.query(ctx, "SELECT unnest(ARRAY[%s]) EXCEPT SELECT pubname::text FROM pg_publication ORDER BY 1", list(publications, literal))
+	rows, err := p.query(ctx, "SELECT unnest(ARRAY[%s]) EXCEPT SELECT pubname::text FROM pg_publication ORDER BY 1", list(publications, parser.QuoteLiteral))
 	return slices.Concat(rows...), err
 }
 
@@ -72,7 +74,7 @@ func (p *publisher) columns(ctx context.Context, table published) (columns []rem
 	for _, row := range rows {
 		c := remoteColumn{name: row[0], typeOID: uint32(number(row[1])), modifier: int32(number(row[2])), notNull: row[3] == "t", generated: row[4], fills: row[5] == "t"}
 		if row[7] == "t" {
-			c.missing = literal(row[6])
+			c.missing = parser.QuoteLiteral(row[6])
 		}
 		if len(table.numbers) == 0 || c.generated != "" || slices.Contains(table.numbers, row[8]) {
 			columns = append(columns, c)

@@ -17,7 +17,7 @@ type Manager struct {
 	host   *session.Host
 	logger *slog.Logger
 
-	ctx     context.Context //nolint:containedctx // it is the life of the workers
+	ctx     context.Context // the life of the workers
 	stop    context.CancelFunc
 	running sync.WaitGroup
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"strings"
 	"time"
 
 	"github.com/jackc/pglogrepl"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 const connectTimeout = 30 * time.Second
@@ -56,16 +56,6 @@ func (p *publisher) close() {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
 	_ = p.conn.Close(ctx) // it may be broken already
-}
-
-func errPublisher(err error, action string) error {
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, context.Canceled):
-		return err
-	}
-	return pgerr.New(pgerr.ConnectionFailure, "could not %s: %s", action, strings.Join(strings.Fields(err.Error()), " "))
 }
 
 // each runs SQL and passes on its rows as text. A row lasts until visit returns.
@@ -115,7 +105,7 @@ func (p *publisher) backlog(ctx context.Context, slot string, stored pglogrepl.L
 	if err != nil {
 		return 0, 0, errPublisher(err, "identify the publisher")
 	}
-	rows, err := p.query(ctx, "SELECT confirmed_flush_lsn FROM pg_replication_slots WHERE slot_name = %s AND slot_type = 'logical'", literal(slot))
+	rows, err := p.query(ctx, "SELECT confirmed_flush_lsn FROM pg_replication_slots WHERE slot_name = %s AND slot_type = 'logical'", parser.QuoteLiteral(slot))
 	if err != nil {
 		return 0, 0, err
 	}

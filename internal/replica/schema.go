@@ -9,6 +9,7 @@ import (
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 // firstRemoteUserOID is where PostgreSQL's OIDs stop being the same on every server.
@@ -146,5 +147,5 @@ func (m mirror) needEnum(ctx context.Context, enum name, oid uint32) error {
 	if err != nil {
 		return err
 	}
-	return m.db.run("CREATE TYPE " + enum.sql() + " AS ENUM (" + list(labels, literal) + ")")
+	return m.db.run("CREATE TYPE " + enum.sql() + " AS ENUM (" + list(labels, parser.QuoteLiteral) + ")")
 }

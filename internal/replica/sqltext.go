@@ -6,8 +6,6 @@ import (
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
-func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
-
 // identifier quotes every name, since the publisher's keywords may not be ours.
 func identifier(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 

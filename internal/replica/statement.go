@@ -10,6 +10,7 @@ import (
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/ddl"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/sql/parser"
 )
 
@@ -207,9 +208,7 @@ func (s statement) run(sql string) error {
 		_, err = ddl.Run(s.Context, parsed[i].Node)
 	}
 	if err != nil {
-		failure := pgerr.From(err)
-		failure.Offset = 0 // it is not within what the client sent
-		return within(failure, sql)
+		return within(routine.Unplaced(err), sql)
 	}
 	return nil
 }

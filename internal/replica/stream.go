@@ -14,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/sql/parser"
 )
 
 const (
@@ -47,7 +48,7 @@ type stream struct {
 // It asks for version 1 of the protocol, in which a transaction is sent whole once it has committed.
 // A large one waits on the publisher's disk until then, and here in the files of a write set.
 func (p *publisher) stream(ctx context.Context, def *catalog.Subscription, position pglogrepl.LSN, progress *progress) (*stream, error) {
-	options := []string{"proto_version '1'", "publication_names " + literal(strings.Join(convert(def.Publications, identifier), ","))}
+	options := []string{"proto_version '1'", "publication_names " + parser.QuoteLiteral(strings.Join(convert(def.Publications, identifier), ","))}
 	if def.Binary {
 		options = append(options, "binary 'true'")
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"runtime/debug"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -172,31 +171,4 @@ func edit(ctx context.Context, txn *engine.Txn, id catalog.ID, change func(*cata
 	change(def)
 	txn.Put(def)
 	return def, nil
-}
-
-// isTransient reports whether waiting may cure an error: one of the publisher, a deadlock, or a want of resources.
-func isTransient(err error) bool {
-	return slices.Contains([]pgerr.Code{"08", "40", "53", "57", "58"}, pgerr.From(err).Code[:2])
-}
-
-// within adds to an error what was being done.
-func within(err error, doing string) error {
-	if err == nil {
-		return nil
-	}
-	failure := pgerr.From(err)
-	failure.Where = strings.TrimPrefix(failure.Where+", "+doing, ", ")
-	return failure
-}
-
-// explain puts all of an error on one line.
-func explain(err error) string {
-	failure := pgerr.From(err)
-	line := failure.Message + " (SQLSTATE " + string(failure.Code) + ")"
-	for _, part := range [][2]string{{"DETAIL", failure.Detail}, {"HINT", failure.Hint}, {"CONTEXT", failure.Where}} {
-		if part[1] != "" {
-			line += " " + part[0] + ": " + part[1]
-		}
-	}
-	return line
 }

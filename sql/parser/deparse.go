@@ -4,21 +4,21 @@ import (
 	"strconv"
 	"strings"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 )
 
 // Deparse returns SQL text that parses back into statement.
-func Deparse(statement *pg_query.Node) (string, error) {
+func Deparse(statement *pg.Node) (string, error) {
 	plain, err := deparse(statement)
 	if err != nil {
 		return "", err
 	}
 	// pg_query leaves out some parentheses that matter, as in (ARRAY[a])[1]. It prints
 	// those of a call, so operands are wrapped in calls whose name is then removed.
-	marker, wrapped := "parentheses", proto.Clone(statement).(*pg_query.Node)
+	marker, wrapped := "parentheses", proto.Clone(statement).(*pg.Node)
 	for strings.Contains(plain, marker) {
 		marker += "_" + strconv.Itoa(len(marker))
 	}
@@ -32,11 +32,11 @@ func Deparse(statement *pg_query.Node) (string, error) {
 	return explicit, err
 }
 
-func deparse(statement *pg_query.Node) (string, error) {
+func deparse(statement *pg.Node) (string, error) {
 	if err := checkPrintable(statement); err != nil {
 		return "", err
 	}
-	text, err := pg_query.Deparse(&pg_query.ParseResult{Stmts: []*pg_query.RawStmt{{Stmt: statement}}})
+	text, err := pg.Deparse(&pg.ParseResult{Stmts: []*pg.RawStmt{{Stmt: statement}}})
 	if err != nil {
 		return "", pgerr.New(pgerr.InternalError, "could not print a parse tree: %v", err)
 	}
@@ -44,41 +44,22 @@ func deparse(statement *pg_query.Node) (string, error) {
 }
 
 // DeparseExpr returns text that ParseExpr parses back into expr.
-func DeparseExpr(expr *pg_query.Node) (string, error) {
-	text, err := Deparse(&pg_query.Node{Node: &pg_query.Node_SelectStmt{SelectStmt: bareSelect(expr)}})
+func DeparseExpr(expr *pg.Node) (string, error) {
+	text, err := Deparse(&pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: bareSelect(expr)}})
 	return strings.TrimPrefix(text, exprPrefix), err
 }
 
-func bareSelect(expr *pg_query.Node) *pg_query.SelectStmt {
-	return &pg_query.SelectStmt{
-		TargetList:  []*pg_query.Node{pg_query.MakeResTargetNodeWithVal(expr, 0)},
-		LimitOption: pg_query.LimitOption_LIMIT_OPTION_DEFAULT,
-		Op:          pg_query.SetOperation_SETOP_NONE,
+func bareSelect(expr *pg.Node) *pg.SelectStmt {
+	return &pg.SelectStmt{
+		TargetList:  []*pg.Node{pg.MakeResTargetNodeWithVal(expr, 0)},
+		LimitOption: pg.LimitOption_LIMIT_OPTION_DEFAULT,
+		Op:          pg.SetOperation_SETOP_NONE,
 	}
 }
 
 // isBareSelect reports whether query has no clause besides its one target, expr.
-func isBareSelect(query *pg_query.SelectStmt, expr *pg_query.Node) bool {
+func isBareSelect(query *pg.SelectStmt, expr *pg.Node) bool {
 	bare := bareSelect(expr)
 	bare.TargetList[0].GetResTarget().Location = query.TargetList[0].GetResTarget().Location
 	return proto.Equal(query, bare)
-}
-
-// QuoteIdentifier returns name as it must be written in SQL, in quotes only
-// where PostgreSQL's quote_ident would use them.
-func QuoteIdentifier(name string) string {
-	if isPlainWord(name) && KindOfKeyword(name) <= pg_query.KeywordKind_UNRESERVED_KEYWORD {
-		return name
-	}
-	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-}
-
-func isPlainWord(name string) bool {
-	for i, c := range []byte(name) {
-		letter, digit := c >= 'a' && c <= 'z' || c == '_', c >= '0' && c <= '9'
-		if !letter && (!digit || i == 0) {
-			return false
-		}
-	}
-	return name != ""
 }

@@ -1,7 +1,7 @@
 package parser
 
 import (
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -22,7 +22,7 @@ func checkDepth(sql string) error {
 	if len(sql) <= maxDepth {
 		return nil // every level takes at least a byte
 	}
-	scan, err := pg_query.Scan(sql)
+	scan, err := pg.Scan(sql)
 	if err != nil {
 		return translate(err, sql)
 	}
@@ -40,7 +40,7 @@ func checkDepth(sql string) error {
 // printed. That takes far more of the C stack than parsing does: it gives out at under 6,000.
 const maxPrintedDepth = 2000
 
-func checkPrintable(tree *pg_query.Node) error {
+func checkPrintable(tree *pg.Node) error {
 	if isDeeper(tree.ProtoReflect(), maxPrintedDepth) {
 		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
 			WithDetail("SQL that is stored, such as a view, may nest about %d operators.", maxPrintedDepth/4)
@@ -90,52 +90,52 @@ func (g *group) endItem() {
 // that are never closed need none: such a text has no tree.
 type gauge struct {
 	groups   []group
-	previous pg_query.Token
+	previous pg.Token
 }
 
 func (g *gauge) top() *group { return &g.groups[len(g.groups)-1] }
 
-func (g *gauge) read(token pg_query.Token) {
-	if token == pg_query.Token_SQL_COMMENT || token == pg_query.Token_C_COMMENT {
+func (g *gauge) read(token pg.Token) {
+	if token == pg.Token_SQL_COMMENT || token == pg.Token_C_COMMENT {
 		return
 	}
-	isName := g.previous == pg_query.Token_ASCII_46 // after a dot, even AND names a column
+	isName := g.previous == pg.Token_ASCII_46 // after a dot, even AND names a column
 	g.previous = token
 	if isName {
 		return
 	}
 	switch top := g.top(); token {
-	case pg_query.Token_IDENT, pg_query.Token_ICONST, pg_query.Token_FCONST, pg_query.Token_SCONST,
-		pg_query.Token_PARAM, pg_query.Token_ASCII_46:
-	case pg_query.Token_ASCII_40, pg_query.Token_ASCII_91, pg_query.Token_CASE: // ( [
+	case pg.Token_IDENT, pg.Token_ICONST, pg.Token_FCONST, pg.Token_SCONST,
+		pg.Token_PARAM, pg.Token_ASCII_46:
+	case pg.Token_ASCII_40, pg.Token_ASCII_91, pg.Token_CASE: // ( [
 		top.operators++
-		g.groups = append(g.groups, group{isCase: token == pg_query.Token_CASE})
-	case pg_query.Token_ASCII_41, pg_query.Token_ASCII_93: // ) ]
+		g.groups = append(g.groups, group{isCase: token == pg.Token_CASE})
+	case pg.Token_ASCII_41, pg.Token_ASCII_93: // ) ]
 		g.closeCases()
 		g.close()
-	case pg_query.Token_END_P:
+	case pg.Token_END_P:
 		if top.isCase {
 			g.close()
 		}
-	case pg_query.Token_ASCII_59: // ;
+	case pg.Token_ASCII_59: // ;
 		g.closeCases()
 		if len(g.groups) == 1 && g.top().depth() <= maxDepth {
 			g.groups[0] = group{}
 		}
-	case pg_query.Token_BETWEEN:
+	case pg.Token_BETWEEN:
 		top.operators++
 		top.inBetween = true
-	case pg_query.Token_AND:
+	case pg.Token_AND:
 		if !top.inBetween {
 			top.endItem()
 		}
 		top.inBetween = false
-	case pg_query.Token_ASCII_44, pg_query.Token_OR, pg_query.Token_WHEN, pg_query.Token_ON: // ,
+	case pg.Token_ASCII_44, pg.Token_OR, pg.Token_WHEN, pg.Token_ON: // ,
 		top.endItem()
-	case pg_query.Token_UNION, pg_query.Token_INTERSECT, pg_query.Token_EXCEPT:
+	case pg.Token_UNION, pg.Token_INTERSECT, pg.Token_EXCEPT:
 		top.endItem()
 		top.chain++
-	case pg_query.Token_JOIN:
+	case pg.Token_JOIN:
 		top.chain++
 	default:
 		top.operators++

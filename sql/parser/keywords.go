@@ -4,13 +4,13 @@ import (
 	"slices"
 	"strings"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 )
 
 // Keywords returns the keywords of the grammar in order.
 func Keywords() (words []string) {
-	for token := range pg_query.Token_value {
-		if word := strings.ToLower(strings.TrimSuffix(token, "_P")); KindOfKeyword(word) != pg_query.KeywordKind_NO_KEYWORD {
+	for token := range pg.Token_value {
+		if word := strings.ToLower(strings.TrimSuffix(token, "_P")); KindOfKeyword(word) != pg.KeywordKind_NO_KEYWORD {
 			words = append(words, word)
 		}
 	}
@@ -19,10 +19,10 @@ func Keywords() (words []string) {
 }
 
 // KindOfKeyword says how far a plain word is reserved.
-func KindOfKeyword(word string) pg_query.KeywordKind {
-	scan, err := pg_query.Scan(word)
+func KindOfKeyword(word string) pg.KeywordKind {
+	scan, err := pg.Scan(word)
 	if err != nil || len(scan.Tokens) != 1 {
-		return pg_query.KeywordKind_NO_KEYWORD
+		return pg.KeywordKind_NO_KEYWORD
 	}
 	return scan.Tokens[0].KeywordKind
 }

@@ -4,7 +4,7 @@ import (
 	"sort"
 	"strings"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
@@ -24,7 +24,7 @@ type lifted struct {
 }
 
 // parseLifted returns nil if sql has to be parsed as it stands, which it must be to place an error.
-func parseLifted(sql string) *pg_query.ParseResult {
+func parseLifted(sql string) *pg.ParseResult {
 	if short, literals := lift(sql); literals != nil {
 		if tree, err := parseTree(short); err == nil && restore(tree, literals) {
 			return tree
@@ -78,7 +78,7 @@ func isVectorText(text string) bool {
 
 // restore gives the tree of a shortened statement its literals and locations. It reports
 // false if any was no literal of its own, as happens inside a comment or a function's body.
-func restore(tree *pg_query.ParseResult, literals []lifted) bool {
+func restore(tree *pg.ParseResult, literals []lifted) bool {
 	next := func(location int32) int {
 		return sort.Search(len(literals), func(i int) bool { return literals[i].quote >= location })
 	}
@@ -95,7 +95,7 @@ func restore(tree *pg_query.ParseResult, literals []lifted) bool {
 		}
 		raw.StmtLocation = original(raw.StmtLocation)
 		Walk(raw.Stmt, func(part proto.Message) bool {
-			if c, ok := part.(*pg_query.A_Const); ok && c.GetSval().GetSval() == placeholder {
+			if c, ok := part.(*pg.A_Const); ok && c.GetSval().GetSval() == placeholder {
 				if i := next(c.Location); i < len(literals) && literals[i].quote == c.Location {
 					c.GetSval().Sval, restored[i] = literals[i].text, true
 				}

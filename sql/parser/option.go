@@ -3,21 +3,21 @@ package parser
 import (
 	"strconv"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 )
 
 // OptionText returns the value of an option such as (FORMAT csv), or "" if it has no simple one.
-func OptionText(option *pg_query.DefElem) string {
+func OptionText(option *pg.DefElem) string {
 	switch arg := option.GetArg().GetNode().(type) {
-	case *pg_query.Node_String_:
+	case *pg.Node_String_:
 		return arg.String_.Sval
-	case *pg_query.Node_Boolean:
+	case *pg.Node_Boolean:
 		return strconv.FormatBool(arg.Boolean.Boolval)
-	case *pg_query.Node_Float:
+	case *pg.Node_Float:
 		return arg.Float.Fval
-	case *pg_query.Node_TypeName: // how the grammar reads a bare word in WITH (...)
+	case *pg.Node_TypeName: // how the grammar reads a bare word in WITH (...)
 		return arg.TypeName.Names[0].GetString_().GetSval()
-	case *pg_query.Node_Integer:
+	case *pg.Node_Integer:
 		return strconv.Itoa(int(arg.Integer.Ival))
 	}
 	return ""

@@ -4,12 +4,14 @@
 // The grammar is C code that walks its trees by recursion, so a deep enough
 // statement would overflow the C stack and kill the process. Every text passes
 // the guard in depth.go first. Every error is a *pgerr.Error.
+//
+// Start at parser.go. deparse.go prints a tree, and quote.go a name or a constant.
 package parser
 
 import (
 	"strings"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
@@ -19,7 +21,7 @@ import (
 type Statement struct {
 	// Node is the parse tree. Its locations are byte offsets into the whole
 	// text given to Parse, not into Text.
-	Node *pg_query.Node
+	Node *pg.Node
 	// Text is the statement's own source, without the closing semicolon.
 	Text string
 }
@@ -52,11 +54,11 @@ func Parse(sql string) ([]Statement, error) {
 	return statements, nil
 }
 
-func parseTree(sql string) (*pg_query.ParseResult, error) {
+func parseTree(sql string) (*pg.ParseResult, error) {
 	if err := checkDepth(sql); err != nil {
 		return nil, err
 	}
-	tree, err := pg_query.Parse(sql)
+	tree, err := pg.Parse(sql)
 	if err != nil {
 		return nil, translate(err, sql)
 	}
@@ -68,7 +70,7 @@ const exprPrefix = "SELECT "
 
 // ParseExpr parses one expression, such as DeparseExpr returns. Locations in
 // the tree do not refer to expr, so they should not be shown to a client.
-func ParseExpr(expr string) (*pg_query.Node, error) {
+func ParseExpr(expr string) (*pg.Node, error) {
 	statements, err := Parse(exprPrefix + expr)
 	if err != nil {
 		pgerr.From(err).Offset = 0

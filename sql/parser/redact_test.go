@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 )
 
 func TestRedactCutsEveryPassword(t *testing.T) {
@@ -43,7 +43,7 @@ func FuzzGuards(f *testing.F) {
 			t.Error("the password is still there")
 		}
 		// A number such as 1..2.3 is several tokens.
-		if scan, err := pg_query.Scan(sql); err == nil && !strings.Contains(sql, ".") && 2*countTokens(sql) < len(scan.Tokens) {
+		if scan, err := pg.Scan(sql); err == nil && !strings.Contains(sql, ".") && 2*countTokens(sql) < len(scan.Tokens) {
 			t.Errorf("counted %d of %d tokens", countTokens(sql), len(scan.Tokens))
 		}
 	})

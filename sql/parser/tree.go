@@ -1,7 +1,7 @@
 package parser
 
 import (
-	pg_query "github.com/pganalyze/pg_query_go/v5"
+	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
@@ -27,7 +27,7 @@ func Walk(tree proto.Message, visit func(proto.Message) bool) {
 
 // sameTree reports whether two texts are one statement, and differ at most in where its parts lie.
 func sameTree(a, b string) bool {
-	var trees [2]*pg_query.Node
+	var trees [2]*pg.Node
 	for i, text := range []string{a, b} {
 		statements, err := Parse(text)
 		if err != nil || len(statements) != 1 {
@@ -45,29 +45,29 @@ func sameTree(a, b string) bool {
 }
 
 // operandsOf returns the parts of an expression whose extent depends on the precedence of operators.
-func operandsOf(expr proto.Message) []*pg_query.Node {
+func operandsOf(expr proto.Message) []*pg.Node {
 	switch n := expr.(type) {
-	case *pg_query.A_Expr:
-		if n.Kind == pg_query.A_Expr_Kind_AEXPR_SIMILAR { // the grammar has put the pattern in a call, which is not printed
-			return append([]*pg_query.Node{n.Lexpr}, n.Rexpr.GetFuncCall().GetArgs()...)
+	case *pg.A_Expr:
+		if n.Kind == pg.A_Expr_Kind_AEXPR_SIMILAR { // the grammar has put the pattern in a call, which is not printed
+			return append([]*pg.Node{n.Lexpr}, n.Rexpr.GetFuncCall().GetArgs()...)
 		}
-		return append([]*pg_query.Node{n.Lexpr, n.Rexpr}, n.Rexpr.GetList().GetItems()...)
-	case *pg_query.BoolExpr:
+		return append([]*pg.Node{n.Lexpr, n.Rexpr}, n.Rexpr.GetList().GetItems()...)
+	case *pg.BoolExpr:
 		return n.Args
-	case *pg_query.SubLink:
-		return []*pg_query.Node{n.Testexpr}
-	case interface{ GetArg() *pg_query.Node }:
+	case *pg.SubLink:
+		return []*pg.Node{n.Testexpr}
+	case interface{ GetArg() *pg.Node }:
 		switch expr.(type) {
-		case *pg_query.NullTest, *pg_query.BooleanTest, *pg_query.TypeCast, *pg_query.CollateClause, *pg_query.A_Indirection:
-			return []*pg_query.Node{n.GetArg()}
+		case *pg.NullTest, *pg.BooleanTest, *pg.TypeCast, *pg.CollateClause, *pg.A_Indirection:
+			return []*pg.Node{n.GetArg()}
 		}
 	}
 	return nil
 }
 
 // wrapOperands turns each operand that may need parentheses into the argument of a call, and reports whether there was any.
-func wrapOperands(tree *pg_query.Node, function string) bool {
-	var operands []*pg_query.Node
+func wrapOperands(tree *pg.Node, function string) bool {
+	var operands []*pg.Node
 	Walk(tree, func(part proto.Message) bool {
 		for _, operand := range operandsOf(part) {
 			isParam, isName := operand.GetParamRef() != nil, operand.GetColumnRef() != nil
@@ -78,7 +78,7 @@ func wrapOperands(tree *pg_query.Node, function string) bool {
 		return true
 	})
 	for _, operand := range operands {
-		operand.Node = pg_query.MakeFuncCallNode([]*pg_query.Node{pg_query.MakeStrNode(function)}, []*pg_query.Node{{Node: operand.Node}}, -1).Node
+		operand.Node = pg.MakeFuncCallNode([]*pg.Node{pg.MakeStrNode(function)}, []*pg.Node{{Node: operand.Node}}, -1).Node
 	}
 	return len(operands) > 0
 }

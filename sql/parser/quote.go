@@ -1,6 +1,32 @@
 package parser
 
-import "strings"
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+)
+
+// QuoteLiteral returns text as a string constant.
+func QuoteLiteral(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+// QuoteIdentifier returns name as it must be written in SQL, in quotes only
+// where PostgreSQL's quote_ident would use them.
+func QuoteIdentifier(name string) string {
+	if isPlainWord(name) && KindOfKeyword(name) <= pg.KeywordKind_UNRESERVED_KEYWORD {
+		return name
+	}
+	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+}
+
+func isPlainWord(name string) bool {
+	for i, c := range []byte(name) {
+		letter, digit := c >= 'a' && c <= 'z' || c == '_', c >= '0' && c <= '9'
+		if !letter && (!digit || i == 0) {
+			return false
+		}
+	}
+	return name != ""
+}
 
 // SplitIdentifiers reads a list of names, such as a search path or schema.table,
 // with SQL's rules for quotes and letter case. It reports false if text is no such list.
