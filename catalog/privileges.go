@@ -185,12 +185,12 @@ func (r Rights) On(object Object, column ColumnID) (held, grantable Privileges) 
 	return held | r.blanket(object), grantable
 }
 
-// blanket returns the privileges on an object that come with ReadAllData and WriteAllData.
+// blanket returns the privileges on an object that come with pg_read_all_data and pg_write_all_data.
 func (r Rights) blanket(object Object) (held Privileges) {
-	if r.Has(ReadAllData) {
+	if r.Has(readAllData) {
 		held |= MaySelect
 	}
-	if r.Has(WriteAllData) {
+	if r.Has(writeAllData) {
 		held |= MayInsert | MayUpdate | MayDelete
 	}
 	if schema, ok := object.(*Schema); ok && held != 0 && !schema.Temporary {

@@ -9,13 +9,13 @@ import (
 const (
 	Public        ID = 0  // stands for every role, as a grantee
 	Superuser     ID = 10 // postgres
-	Monitor       ID = 3373
-	ReadSettings  ID = 3374
+	monitor       ID = 3373
+	readSettings  ID = 3374
 	ReadAllStats  ID = 3375
 	SignalBackend ID = 4200
 	DatabaseOwner ID = 6171 // its one member is the owner of the current database
-	ReadAllData   ID = 6181
-	WriteAllData  ID = 6182
+	readAllData   ID = 6181
+	writeAllData  ID = 6182
 )
 
 // A Role is a user or a group. It belongs to no database.
@@ -66,13 +66,13 @@ func PredefinedRoles() []*Role {
 	}
 	return []*Role{
 		{Header: Header{ID: Superuser, Name: "postgres"}, Superuser: true, CreateRole: true, CreateDB: true, Login: true, Replication: true, BypassRLS: true},
-		group(Monitor, "pg_monitor", ReadSettings, ReadAllStats),
-		group(ReadSettings, "pg_read_all_settings"),
+		group(monitor, "pg_monitor", readSettings, ReadAllStats),
+		group(readSettings, "pg_read_all_settings"),
 		group(ReadAllStats, "pg_read_all_stats"),
 		group(SignalBackend, "pg_signal_backend"),
 		group(DatabaseOwner, "pg_database_owner"),
-		group(ReadAllData, "pg_read_all_data"),
-		group(WriteAllData, "pg_write_all_data"),
+		group(readAllData, "pg_read_all_data"),
+		group(writeAllData, "pg_write_all_data"),
 	}
 }
 

@@ -5,7 +5,8 @@
 // change makes a new snapshot that shares most of the old one. The engine
 // stores the objects and makes changes to them transactional.
 //
-// Start at objects.go.
+// The objects are stored as JSON, so the names of their fields are a format on
+// users' disks. Start at objects.go; encoding.go lists the kinds.
 package catalog
 
 import (

@@ -15,16 +15,13 @@ type Earth uint8
 // The models.
 const (
 	Spheroid Earth = iota // WGS 84
-	Sphere                // of radius EarthRadius
+	Sphere                // of the spheroid's mean radius
 )
-
-// EarthRadius is the mean radius of the WGS 84 spheroid, in metres.
-const EarthRadius = globe.MeanRadius
 
 // PointDistance returns the metres between two places.
 func (m Earth) PointDistance(lon1, lat1, lon2, lat2 float64) float64 {
 	if m == Sphere {
-		return EarthRadius * globe.At(lon1, lat1).Angle(globe.At(lon2, lat2))
+		return globe.MeanRadius * globe.At(lon1, lat1).Angle(globe.At(lon2, lat2))
 	}
 	metres, _ := globe.Inverse(lon1, lat1, lon2, lat2)
 	return metres
@@ -62,7 +59,7 @@ func (m Earth) Perimeter(g EWKB) float64 { return g.sumEdges(Polygon, m.edgeLeng
 // Area returns the square metres in the polygons of g.
 func (m Earth) Area(g EWKB) float64 {
 	return g.sumRings(func(ring EWKB) float64 {
-		radius := EarthRadius
+		radius := globe.MeanRadius
 		if m == Spheroid {
 			// A short geodesic is very nearly a great circle of the equal-area sphere.
 			ring = ring.inShortGeodesics().Map(func(v []float64) { v[1], radius = globe.Authalic(v[1]) })

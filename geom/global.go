@@ -42,7 +42,7 @@ func (c *Comparer) metresUpTo(m Earth, a, b EWKB, limit float64) float64 {
 			return m.PointDistance(lon1, lat1, lon2, lat2)
 		}
 	}
-	const leastRadius = 0.99 * EarthRadius // no radian of the spheroid is shorter
+	const leastRadius = 0.99 * globe.MeanRadius // no radian of the spheroid is shorter
 	least, others := math.Inf(1), c.onGlobe(b)
 	for _, s := range c.onGlobe(a) {
 		for _, t := range others {

@@ -37,7 +37,7 @@ func (g *gauge) look(now time.Time) (underWay bool, lasted time.Duration) {
 // wire is a conn's socket, beneath any encryption. It keeps the gauges, and times the waits of an open transaction.
 type wire struct {
 	net.Conn
-	ctx           context.Context //nolint:containedctx // a Read takes none
+	ctx           context.Context // the connection's, since a Read takes none
 	reads, writes gauge
 	// patience is how long the client may keep an open transaction waiting, or 0 for ever. Any goroutine may read it.
 	patience atomic.Int64

@@ -1,4 +1,14 @@
-// Package server puts the parts of cgsql together, and starts and stops them.
+// Package server puts the parts of cgsql together, and starts and stops them. A program
+// can import it to run a server within its own process, and connect as to any other.
+//
+// # Invariants
+//
+//   - While postgres has no password, only a loopback address is listened on.
+//   - A Start that fails leaves nothing running, and the data directory unlocked.
+//   - The parts stop from the top down: connections, subscriptions, the HTTP listener, the engine.
+//
+// Start at server.go. The tests here drive whole servers, and hold the docs and
+// the order of the packages to the code.
 package server
 
 import (

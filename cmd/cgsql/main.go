@@ -1,4 +1,7 @@
 // Command cgsql is a database server for filtered nearest-neighbour search that speaks PostgreSQL's protocol.
+//
+// Each command is a struct of flags with a Run method, in a file of its name, and
+// leaves the work to a package. Start at commands in main.go.
 package main
 
 import (

@@ -1,4 +1,7 @@
 // Package servertest starts real servers for tests, on loopback sockets, and talks to them with pgx.
+//
+// Start at servertest.go, whose servers run within the test. process.go runs the
+// real program, and postgres.go reaches the PostgreSQL of the tests that need one.
 package servertest
 
 import (

@@ -146,7 +146,7 @@ func (s *Session) lockTables(n *pg.LockStmt) error {
 // ddlContext returns what a schema change needs of the session. Its queries take p's parameters, if it has any.
 func (s *Session) ddlContext(p *Portal) *ddl.Context {
 	c := &ddl.Context{
-		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s), ActAs: s.actAs, Fire: s.fireEventTrigger, Subscriber: s.host.subscriber,
+		Env: s.env(), Engine: s.host.engine, Txn: s.txn.Txn, Stats: s.host.stats, Host: (*nested)(s), ActAs: s.ActAs, Fire: s.fireEventTrigger, Subscriber: s.host.subscriber,
 		InBlock: s.inBlock() || s.txn.hasRead, ReadOnly: s.txn.readOnly, SessionsIn: s.host.sessionsIn, InUse: s.isReading, ShowBuild: s.showBuild,
 	}
 	if p.prepared != nil {

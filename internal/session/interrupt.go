@@ -13,7 +13,7 @@ import (
 // object for the session's life, which is armed again after each cancellation:
 // an open portal holds on to it, and most statements then need no context of their own.
 type interrupt struct {
-	parent  context.Context //nolint:containedctx // it is a context itself
+	parent  context.Context
 	current atomic.Pointer[cancellable]
 
 	mu      sync.Mutex
@@ -22,8 +22,8 @@ type interrupt struct {
 }
 
 type cancellable struct {
-	context.Context //nolint:containedctx // it is a context itself
-	cancel          context.CancelCauseFunc
+	context.Context
+	cancel context.CancelCauseFunc
 }
 
 func newInterrupt(parent context.Context) *interrupt {

@@ -39,8 +39,7 @@ func (s *Session) lookUpType(text string) (uint32, error) {
 	}
 	t, _, err := binder.ResolveType(s.binderEnv(nil), cast.GetTypeCast().TypeName)
 	if err != nil {
-		pgerr.From(err).Offset = 0
-		return 0, err
+		return 0, routine.Unplaced(err)
 	}
 	return t.OID, nil
 }

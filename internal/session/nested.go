@@ -143,7 +143,7 @@ type compiled struct {
 // withinFunction calls run with a function's body, as the role that the function runs as.
 func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) error) error {
 	if f.SecurityDefiner {
-		return s.actAs(f, func() error { return s.withinBody(f, run) })
+		return s.ActAs(f, func() error { return s.withinBody(f, run) })
 	}
 	return s.withinBody(f, run)
 }

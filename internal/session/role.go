@@ -21,8 +21,8 @@ func (s *Session) currentRole() catalog.ID {
 	return cmp.Or(s.actingFor, s.settings.current.Role, s.sessionRole())
 }
 
-// actAs runs body with the privileges of an object's owner, which it cannot trade for others.
-func (s *Session) actAs(object catalog.Object, body func() error) error {
+// ActAs runs body with the privileges of an object's owner, which it cannot trade for others.
+func (s *Session) ActAs(object catalog.Object, body func() error) error {
 	outer := s.actingFor
 	defer func() { s.actingFor = outer }()
 	s.actingFor = s.txn.Catalog().OwnerOf(object)

@@ -20,9 +20,6 @@ func (h *Host) SetSubscriber(subscriber Subscriber) { h.subscriber = subscriber 
 // Txn returns the open transaction, or nil. It lets a subscription's worker commit its position with its rows.
 func (s *Session) Txn() *engine.Txn { return s.txn.Txn }
 
-// ActAs runs the statements of body with the privileges of an object's owner.
-func (s *Session) ActAs(object catalog.Object, body func() error) error { return s.actAs(object, body) }
-
 // SubscriptionStatus says what a subscription's worker is doing.
 func (h *Host) SubscriptionStatus(s *catalog.Subscription) builtin.SubscriptionStatus {
 	return h.subscriber.Status(s)

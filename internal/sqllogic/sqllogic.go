@@ -3,6 +3,8 @@
 //
 // It is a plain client and shares no code with cgsql. Each file runs in a
 // database of its own. testdata/sqllogic/README.md describes the format.
+//
+// Start at sqllogic.go.
 package sqllogic
 
 import (

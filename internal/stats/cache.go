@@ -60,7 +60,7 @@ func (c *Cache) Column(table *catalog.Table, position int) *Column {
 	if err != nil || len(sample) == 0 {
 		return nil // the planner guesses, and the statement itself will meet any error
 	}
-	e = entry{Summarise(t, sample, float64(rows)), rows, time.Now()}
+	e = entry{summarise(t, sample, float64(rows)), rows, time.Now()}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if len(c.entries) >= maxEntries {

@@ -16,8 +16,8 @@ type Column struct {
 	sample  []types.Value // sorted, without NULLs
 }
 
-// Summarise describes a column of a table with that many rows from a random sample of it, which it reorders.
-func Summarise(t *types.Type, sample []types.Value, rows float64) *Column {
+// summarise describes a column of a table with that many rows from a random sample of it, which it reorders.
+func summarise(t *types.Type, sample []types.Value, rows float64) *Column {
 	drawn := float64(len(sample))
 	c := &Column{compare: t.Compare, sample: slices.DeleteFunc(sample, types.Value.IsNull), Distinct: 1}
 	if drawn > 0 {

@@ -94,9 +94,6 @@ func GeometrySRID(modifier int32) int { return int(max(modifier, 0) >> 8) }
 // GeometryKind returns the kind in the modifier of a geometry or geography.
 func GeometryKind(modifier int32) geom.Kind { return shapeModifier(max(modifier, 0)).kind() }
 
-// HoldsOnlyPoints reports whether a modifier admits nothing but points.
-func HoldsOnlyPoints(modifier int32) bool { return GeometryKind(modifier) == geom.Point }
-
 func parseShapeModifier(args []string, defaultSRID int32) (int32, error) {
 	const maxSRID = 999999
 	srid := defaultSRID

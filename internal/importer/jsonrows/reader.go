@@ -4,6 +4,8 @@
 // Each key is a column, from the first row that has it. Where objects follow
 // one another, a broken one is a fault and reading goes on at the next line that
 // starts with a brace. Inside an array nothing marks the next row, so it ends the reading.
+//
+// Start at reader.go; scan.go cuts an object into members, and table.go gives them columns.
 package jsonrows
 
 import (

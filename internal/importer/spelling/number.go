@@ -3,6 +3,8 @@
 //
 // It judges one value at a time. Where a spelling has several readings, such as
 // 1,234 or 03/04/2025, it returns them all, and the caller weighs the column.
+//
+// Each kind of value has a file of its name; number.go is the simplest.
 package spelling
 
 import (

@@ -3,6 +3,8 @@
 // Whatever keeps a row pays for it first, through an [Account]. A [Sorter]
 // moves to disk when it has used its share; anything else fails with 53200 once
 // the statement's [Budget] is spent, or the server's memory is.
+//
+// Start at memory.go, then sorter.go.
 package spool
 
 import (
