@@ -73,7 +73,7 @@ func start(dir, address string) (*server.Server, error) {
 
 // A tour runs statements and prints what they give. After an error it does nothing.
 type tour struct {
-	ctx  context.Context //nolint:containedctx // a tour is one call of Run
+	ctx  context.Context // a tour is one call of Run
 	conn *pgconn.PgConn
 	out  io.Writer
 	err  error

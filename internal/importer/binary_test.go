@@ -2,6 +2,7 @@ package importer_test
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 	gogeom "github.com/twpayne/go-geom"
 
 	"github.com/cgsql/cgsql/geom"
@@ -59,6 +61,27 @@ func TestParquet(t *testing.T) {
 	f.refuse(parquetOf(t, rows), options{}, `row 2, column "lat"`)
 }
 
+// float16 is the type of pyarrow's half-precision numbers, which the library lacks.
+type float16 struct{ parquet.Type }
+
+func (float16) LogicalType() *format.LogicalType {
+	return &format.LogicalType{Value: &format.Float16Type{}}
+}
+
+func TestParquetInHalfPrecision(t *testing.T) {
+	half := parquet.Leaf(float16{parquet.FixedLenByteArrayType(2)})
+	var file strings.Builder
+	w := parquet.NewWriter(&file, parquet.NewSchema("", parquet.Group{"embedding": parquet.List(half), "score": half}))
+	number := func(bits uint16) parquet.Value {
+		return parquet.FixedLenByteArrayValue(binary.LittleEndian.AppendUint16(nil, bits))
+	}
+	_, err := w.WriteRows([]parquet.Row{{number(0x3c00).Level(0, 1, 0), number(0xc000).Level(1, 1, 0), number(0x3800).Level(0, 0, 1)}})
+	if err := errors.Join(err, w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	newFixture(t).expect("a list and a scalar", file.String(), options{}, "embedding vector(2), score real", "[1,-2]|0.5")
+}
+
 func TestGeoParquet(t *testing.T) {
 	type row struct {
 		Shape []byte `parquet:"outline"`
@@ -72,6 +95,16 @@ func TestGeoParquet(t *testing.T) {
 	f.expect("CRS84", file(1, `,"crs":{"id":{"authority":"OGC","code":"CRS84"}}`), options{}, "geom point", "POINT(1 0)")
 	f.expect("Mercator", file(111319.4908, `,"crs":{"id":{"authority":"EPSG","code":3857}}`), options{}, "geom point", "POINT(1 0)")
 	f.refuse(file(1, `,"crs":{"name":"a local grid"}`), options{}, "a local grid", "--srid")
+
+	type xy struct {
+		X float64 `parquet:"x"`
+		Y float64 `parquet:"y"`
+	}
+	type nativeRow struct {
+		Shape xy `parquet:"spot"`
+	}
+	native := parquet.KeyValueMetadata("geo", `{"version":"1.1.0","primary_column":"spot","columns":{"spot":{"encoding":"point"}}}`)
+	f.expect("native points", parquetOf(t, []nativeRow{{xy{1, 2}}}, native), options{}, "geom point", "POINT(1 2)")
 }
 
 func packed(t *testing.T, order binary.ByteOrder, values ...any) string {

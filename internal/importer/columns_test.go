@@ -79,6 +79,7 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 	f.refuse(lines("date", "45720.5"), options{}, "--epoch excel")
 	f.expect("excel", lines("date", "45720.5"), with(infer.Options{Epoch: "excel"}), "date timestamptz", "2025-03-04 12:00:00+00")
 	f.refuse(`{"a":{"0":1},"b":{"0":2}}`, options{}, "orient")
+	f.refuse(`{"columns":["a","b"],"index":[0,1],"data":[["x",1],["y",2]]}`, options{}, `under "data"`)
 }
 
 func TestPlacesOutOfRange(t *testing.T) {

@@ -21,6 +21,7 @@ import (
 type shapeProfile struct {
 	tally
 	others    bool // some shape is not a point
+	native    bool // some value is a struct of x and y, which is a point only if the file or a flag says so
 	layout    gogeom.Layout
 	mixed     bool // the shapes have different layouts
 	plausible bool // every shape is on the globe, or names its system
@@ -36,6 +37,11 @@ func shapeOf(cell record.Cell) (geom.EWKB, error) {
 func (p *shapeProfile) add(line int, cell record.Cell) {
 	shape, err := shapeOf(cell)
 	if !p.count(err == nil, line, cell.Text) {
+		if cell.Kind == record.JSON && p.fits == 0 && !p.native {
+			if point, err := nativePoint(cell.Text); err == nil {
+				p.native, p.layout = true, point.Layout()
+			}
+		}
 		return
 	}
 	if p.fits == 1 {
@@ -51,7 +57,7 @@ func (p *shapeProfile) shapeType() Type {
 		return plain(types.Geometry)
 	}
 	kind := "Point"
-	if p.others || p.fits == 0 {
+	if p.others || p.fits == 0 && !p.native {
 		kind = "Geometry"
 	}
 	suffix := map[gogeom.Layout]string{gogeom.XYZ: "Z", gogeom.XYM: "M", gogeom.XYZM: "ZM"}[p.layout]

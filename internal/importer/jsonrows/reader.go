@@ -199,10 +199,13 @@ func (r *Reader) row(line int) (record.Row, error) {
 	return r.table.row(line, r.members, r.place == inFeatures || isFeature(r.members))
 }
 
-// wrapperKey returns the key of a list of objects, or the first key if every value is an object, or else "".
+// wrapperKey returns the key of a list of objects or of lists, or the first key if every value is an object, or else "".
 func wrapperKey(members []member) string {
 	for _, m := range members {
-		if m.Kind == record.JSON && m.Text[0] == '[' && strings.HasPrefix(strings.TrimLeft(m.Text[1:], spaces), "{") {
+		if m.Kind != record.JSON || m.Text[0] != '[' {
+			continue
+		}
+		if first := strings.TrimLeft(m.Text[1:], spaces)[0]; first == '{' || first == '[' {
 			return m.key
 		}
 	}

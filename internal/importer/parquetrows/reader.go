@@ -9,8 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/cgsql/cgsql/internal/importer/record"
 )
@@ -41,9 +43,10 @@ func NewReader(source io.ReaderAt, size int64) (_ *Reader, err error) {
 	const batchRows = 64
 	r := &Reader{fields: file.Root().Columns(), groups: file.RowGroups(), total: file.NumRows(), batch: make([]parquet.Row, batchRows)}
 	r.description.Format, r.cells = "Parquet", make([]record.Cell, len(r.fields))
+	declared := slices.DeleteFunc(slices.Clone(file.Metadata().Schema[1:]), func(e format.SchemaElement) bool { return e.NumChildren.V > 0 })
 	for _, field := range r.fields {
 		column := record.Column{Name: field.Name()}
-		if r.addLeaves(field); field.Leaf() && !field.Repeated() {
+		if r.addLeaves(field, declared); field.Leaf() && !field.Repeated() {
 			column = r.leaves[field.Index()].Column
 		}
 		r.description.Columns = append(r.description.Columns, column)
@@ -61,12 +64,13 @@ func recoverDamage(err *error) {
 	}
 }
 
-func (r *Reader) addLeaves(c *parquet.Column) {
+// addLeaves adds those of a field, given how the file declares each of its leaves.
+func (r *Reader) addLeaves(c *parquet.Column, declared []format.SchemaElement) {
 	if c.Leaf() {
-		r.leaves = append(r.leaves, leaf{scalar: scalarOf(c)})
+		r.leaves = append(r.leaves, leaf{scalar: scalarOf(c, &declared[c.Index()])})
 	}
 	for _, child := range c.Columns() {
-		r.addLeaves(child)
+		r.addLeaves(child, declared)
 	}
 }
 

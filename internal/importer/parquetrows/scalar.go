@@ -1,6 +1,7 @@
 package parquetrows
 
 import (
+	"cmp"
 	"encoding/binary"
 	"encoding/hex"
 	"math/big"
@@ -32,8 +33,9 @@ func floating(sqlType string, bits int, float func(parquet.Value) float64) scala
 	return s
 }
 
-func scalarOf(c *parquet.Column) scalar {
-	s, ok := annotated(c.Type().LogicalType())
+// scalarOf falls back on the file's own declaration, since the library drops the annotations that it lacks, such as Float16.
+func scalarOf(c *parquet.Column, declared *format.SchemaElement) scalar {
+	s, ok := annotated(cmp.Or(c.Type().LogicalType(), &declared.LogicalType))
 	if !ok {
 		s = physical(c.Type().Kind())
 	}
@@ -44,9 +46,6 @@ func scalarOf(c *parquet.Column) scalar {
 const isoTime = "2006-01-02T15:04:05.999999999"
 
 func annotated(logical *format.LogicalType) (s scalar, ok bool) {
-	if logical == nil {
-		return s, false
-	}
 	switch t := logical.Value.(type) {
 	case *format.StringType, *format.EnumType:
 		s = typed(record.String, "", bytesText)
