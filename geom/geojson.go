@@ -2,6 +2,8 @@ package geom
 
 import (
 	"encoding/json"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -121,8 +123,8 @@ func (g EWKB) GeoJSON(o GeoJSONOptions) string {
 	if o.CRS != "" {
 		dst = append(dst, `"crs":{"type":"name","properties":{"name":`+strconv.Quote(o.CRS)+`}},`...)
 	}
-	if r, ok := g.Bounds(); ok && o.BBox {
-		dst = appendList(append(dst, `"bbox":`...), []float64{r.MinX, r.MinY, r.MaxX, r.MaxY},
+	if o.BBox && !g.IsEmpty() {
+		dst = appendList(append(dst, `"bbox":`...), g.corners(),
 			func(dst []byte, f float64) []byte {
 				return strconv.AppendFloat(dst, f, 'f', min(max(o.Decimals, 0), 15), 64)
 			})
@@ -134,6 +136,20 @@ func (g EWKB) GeoJSON(o GeoJSONOptions) string {
 	return string(appendList(append(dst, `"geometries":`...), g.Parts(), func(dst []byte, part EWKB) []byte {
 		return append(dst, part.GeoJSON(GeoJSONOptions{Decimals: o.Decimals})...)
 	})) + "}"
+}
+
+// corners returns the lowest and then the highest corner of the bounding box, with heights if g has them.
+func (g EWKB) corners() []float64 {
+	r, _ := g.Bounds()
+	z := g.Layout().ZIndex()
+	if z < 0 {
+		return []float64{r.MinX, r.MinY, r.MaxX, r.MaxY}
+	}
+	low, high := math.Inf(1), math.Inf(-1)
+	for vertex := range slices.Chunk(g.Coords(), g.Layout().Stride()) {
+		low, high = min(low, vertex[z]), max(high, vertex[z])
+	}
+	return []float64{r.MinX, r.MinY, low, r.MaxX, r.MaxY, high}
 }
 
 func (g EWKB) appendPositions(dst []byte, decimals int) []byte {

@@ -68,13 +68,12 @@ func (c *Context) addKeys(table *catalog.Table, constraints []constraint, hasRow
 	keys := slices.DeleteFunc(slices.Clone(constraints), func(k constraint) bool { return keyOrder[k.Contype] == 0 })
 	slices.SortStableFunc(keys, func(a, b constraint) int { return keyOrder[a.Contype] - keyOrder[b.Contype] })
 	for i, k := range keys {
-		repeated := slices.ContainsFunc(keys[:i], func(other constraint) bool { return slices.Equal(other.columns(), k.columns()) })
 		switch {
 		case k.Contype == pg.ConstrType_CONSTR_FOREIGN:
 			err = c.addForeignKey(table, k, hasRows)
 		case k.Contype == pg.ConstrType_CONSTR_PRIMARY && c.primaryKey(table) != nil:
 			err = errTwoPrimaryKeys(table).At(k.Location)
-		case !repeated || k.Conname != "" || k.NullsNotDistinct:
+		case k.Conname != "" || !slices.ContainsFunc(keys[:i], k.repeats):
 			err = c.addKey(table, k)
 		}
 		if err != nil {
@@ -82,6 +81,12 @@ func (c *Context) addKeys(table *catalog.Table, constraints []constraint, hasRow
 		}
 	}
 	return nil
+}
+
+// repeats reports whether two keys would have the same index.
+func (k constraint) repeats(other constraint) bool {
+	return slices.Equal(k.columns(), other.columns()) && slices.Equal(binder.Names(k.Including), binder.Names(other.Including)) &&
+		k.NullsNotDistinct == other.NullsNotDistinct && deferralOf(k.Constraint) == deferralOf(other.Constraint)
 }
 
 func (c *Context) primaryKey(table *catalog.Table) *catalog.Index {

@@ -63,13 +63,19 @@ func (c *Context) copyColumn(table *catalog.Table, column, from *catalog.Column,
 // copyIndex makes an index like one of another table, on the columns with the same names.
 func (c *Context) copyIndex(table *catalog.Table, model *catalog.Index) error {
 	index, from := catalog.Copy(model), c.Txn.Catalog().Table(model.Table)
+	namesake := func(id catalog.ColumnID) catalog.ColumnID { return table.Columns[table.Find(from.Column(id).Name)].ID }
 	names := make([]string, len(index.Keys))
 	for i, key := range index.Keys {
 		if key.Column != 0 {
-			names[i] = from.Column(key.Column).Name
-			index.Keys[i].Column = table.Columns[table.Find(names[i])].ID
+			names[i], index.Keys[i].Column = from.Column(key.Column).Name, namesake(key.Column)
 		} else if node, err := parser.ParseExpr(key.Expr); err == nil {
 			names[i] = strings.Replace(binder.ColumnName(node), "?column?", "expr", 1)
+		}
+	}
+	index.Included = nil
+	for _, id := range model.Included {
+		if from.Position(id) >= 0 {
+			names, index.Included = append(names, from.Column(id).Name), append(index.Included, namesake(id))
 		}
 	}
 	label := "idx"

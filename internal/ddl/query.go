@@ -63,7 +63,7 @@ func (c *Context) createTableAs(n *pg.CreateTableAsStmt) (tag string, _ error) {
 	if header.ID == 0 {
 		return createAsTag(n), err
 	}
-	table := &catalog.Table{Header: header, Storage: c.Txn.NewID()}
+	table := &catalog.Table{Header: header, Storage: c.Txn.NewID(), Options: withOptions(nil, n.Into.Options), Unlogged: n.Into.Rel.Relpersistence == "u"}
 	if err := cmp.Or(c.setOnCommit(table, n.Into.OnCommit), c.defineAs(table, n)); err != nil {
 		return "", err
 	}
@@ -230,13 +230,13 @@ func setViewOptions(view *catalog.Table, options []*pg.Node, set bool) error {
 	return nil
 }
 
-// checkReplacement lets a view gain columns, but not lose or change any. They keep their grants.
+// checkReplacement lets a view gain columns, but not lose or change any. They keep their grants and comments.
 func checkReplacement(old, view *catalog.Table) error {
 	if len(view.Columns) < len(old.Columns) {
 		return pgerr.New(pgerr.InvalidTableDefinition, "cannot drop columns from view")
 	}
 	for i, was := range old.Columns {
-		view.Columns[i].ACL = was.ACL
+		view.Columns[i].ACL, view.Columns[i].Comment = was.ACL, was.Comment
 		switch now := view.Columns[i]; {
 		case now.Name != was.Name:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change name of view column \"%s\" to \"%s\"", was.Name, now.Name)

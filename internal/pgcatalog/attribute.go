@@ -52,14 +52,21 @@ var systemColumns = []catalog.Column{
 	{ID: tableOIDColumn, Name: "tableoid", Type: catalog.TypeOf(types.OID.Type, types.NoModifier), NotNull: true},
 }
 
+// systemAttributes returns the system columns, which only a user's table with storage has.
+func (r relation) systemAttributes() []attribute {
+	if r.table == nil || r.table.IsView() || r.ID < catalog.FirstUserID {
+		return nil
+	}
+	return []attribute{{&systemColumns[0], &r}, {&systemColumns[1], &r}}
+}
+
 // allAttributes adds the system columns, and those that have been dropped: pg_dump needs their numbers to leave no gap.
 func (db *database) allAttributes() (found []attribute) {
 	for _, r := range db.relations() {
-		found = append(found, r.attributes()...)
-		if r.table == nil || r.table.IsView() || r.ID < catalog.FirstUserID {
+		found = append(append(found, r.attributes()...), r.systemAttributes()...)
+		if r.table == nil {
 			continue
 		}
-		found = append(found, attribute{&systemColumns[0], &r}, attribute{&systemColumns[1], &r})
 		for id := catalog.ColumnID(1); id < r.table.NextColumnID && int(r.table.NextColumnID) > len(r.table.Columns)+1; id++ {
 			if r.table.Position(id) < 0 {
 				dropped := catalog.Column{ID: id, Name: fmt.Sprintf("........pg.dropped.%d........", id), Type: catalog.TypeOf(types.Void.Type, types.NoModifier)}

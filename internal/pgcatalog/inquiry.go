@@ -146,8 +146,8 @@ func (q inquiry) holdsOnColumn(byName bool) (bool, error) {
 		return false, builtin.ErrNull
 	}
 	_, object := r.secured()
-	for _, a := range r.attributes() {
-		if byName && a.Name == q.part.Str() || !byName && int64(a.ID) == q.part.Int() {
+	for _, a := range append(r.attributes(), r.systemAttributes()...) {
+		if byName && a.Name == q.part.Str() || !byName && int64(a.number()) == q.part.Int() {
 			return q.holds(catalog.ColumnClass, object, a.ID)
 		}
 	}
