@@ -152,6 +152,15 @@ func (e *Expr) Bare() *Expr {
 	return e
 }
 
+// Builtin returns the name of the built-in function that e calls, or "".
+// A user's function may have the same name and mean something else.
+func (e *Expr) Builtin() string {
+	if e.Op != Call || e.Func.Defined != nil {
+		return ""
+	}
+	return e.Func.Name
+}
+
 // Operator returns the symbol of the binary operator that e applies, or "".
 func (e *Expr) Operator() string {
 	if e.Op != Call || len(e.Args) != 2 {

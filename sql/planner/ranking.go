@@ -33,11 +33,9 @@ func rankingOf(sort *plan.Sort) (ranking, bool) {
 			e = definitionOf(e.Col, sort.Input)
 			continue
 		}
-		if e.Op == plan.Call {
-			if r, ok := distances[e.Func.Name]; ok {
-				r.distance = e
-				return r, descending == r.negated
-			}
+		if r, ok := distances[e.Builtin()]; ok {
+			r.distance = e
+			return r, descending == r.negated
 		}
 		var falls bool
 		e, falls = monotonicIn(e)
@@ -66,7 +64,7 @@ func monotonicIn(e *plan.Expr) (arg *plan.Expr, falls bool) {
 	}
 	isConstant := func(e *plan.Expr) bool { return e.Op == plan.Const && !e.Value.IsNull() }
 	if e.Operator() == "" {
-		switch name := e.Func.Name; {
+		switch name := e.Builtin(); {
 		case slices.ContainsFunc(e.Args[1:], func(arg *plan.Expr) bool { return !isConstant(arg) }):
 		case e.Func.Operator == "-":
 			return e.Args[0], true
@@ -103,7 +101,7 @@ func lowerBound(e *plan.Expr) float64 {
 	case e.Op != plan.Call:
 	case e.Operator() == "+":
 		return lowerBound(e.Args[0]) + lowerBound(e.Args[1])
-	case strings.HasSuffix(e.Func.Name, "_distance"):
+	case strings.HasSuffix(e.Builtin(), "_distance"):
 		return 0
 	}
 	return math.Inf(-1)

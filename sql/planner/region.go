@@ -140,12 +140,12 @@ func risesWith(e, key *plan.Expr) bool {
 	case e.Op != plan.Call:
 		return false
 	case len(e.Args) == 1:
-		isCast := e.Func.Name == e.Type.Name && (isInstant(e.Type) || e.Type.Coordinate != nil && e.Type.Category == types.NumericCategory)
+		isCast := e.Builtin() == e.Type.Name && (isInstant(e.Type) || e.Type.Coordinate != nil && e.Type.Category == types.NumericCategory)
 		return isCast && risesWith(e.Args[0], key)
 	case len(e.Args) != 2 || e.Args[0].Op != plan.Const || e.Args[0].Value.IsNull() || e.Args[0].Type != types.Text.Type:
 		return false
 	}
-	name, unit := e.Func.Name, strings.ToLower(e.Args[0].Value.Str())
+	name, unit := e.Builtin(), strings.ToLower(e.Args[0].Value.Str())
 	return (name == "date_trunc" || (name == "extract" || name == "date_part") && (unit == "year" || unit == "epoch")) && risesWith(e.Args[1], key)
 }
 
@@ -155,7 +155,7 @@ func ordinateRegion(c *plan.Expr, r plan.Region) *plan.Region {
 		if side.Op != plan.Call || len(side.Args) != 1 || !isSamePlace(side.Args[0], r.Key) {
 			continue
 		}
-		if axis := slices.Index([]string{"st_x", "st_y"}, side.Func.Name); axis >= 0 {
+		if axis := slices.Index([]string{"st_x", "st_y"}, side.Builtin()); axis >= 0 {
 			return comparisonRegion(c, plan.Region{Axis: r.Axis + axis, Key: side})
 		}
 	}
@@ -216,13 +216,13 @@ func asPredicate(c *plan.Expr) (name string, args []*plan.Expr, loose bool) {
 		return "", nil, false
 	}
 	for _, side := range c.Args {
-		if side.Op == plan.Call && side.Func.Name == "st_distance" {
+		if side.Builtin() == "st_distance" {
 			if operator, limit := compared(c, side); operator == "<" || operator == "<=" {
 				return "st_dwithin", []*plan.Expr{side.Args[0], side.Args[1], limit}, true
 			}
 		}
 	}
-	return c.Func.Name, c.Args, false
+	return c.Builtin(), c.Args, false
 }
 
 // isSamePlace reports whether an operand is an index's key, or that key cast between
@@ -231,6 +231,6 @@ func isSamePlace(operand, key *plan.Expr) bool {
 	if plan.Equal(operand, key) {
 		return true
 	}
-	isCast := operand.Op == plan.Relabel || operand.Op == plan.Call && len(operand.Args) == 1 && operand.Func.Name == operand.Type.Name
+	isCast := operand.Op == plan.Relabel || len(operand.Args) == 1 && operand.Builtin() == operand.Type.Name
 	return isCast && plan.Equal(operand.Args[0], key) && (key.Type == types.Geography.Type || types.GeometryKind(key.Modifier) == geom.Point)
 }
