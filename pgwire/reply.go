@@ -116,6 +116,6 @@ func (c *conn) response(severity string, e *pgerr.Error) *pgproto3.ErrorResponse
 		Severity: severity, SeverityUnlocalized: severity, Code: string(e.Code),
 		Message: clean(e.Message), Detail: clean(e.Detail), Hint: clean(e.Hint), Where: clean(e.Where),
 		Position: int32(e.Position), Routine: e.Routine,
-		SchemaName: clean(e.Schema), TableName: clean(e.Table), ColumnName: clean(e.Column), ConstraintName: clean(e.Constraint),
+		SchemaName: clean(e.Schema), TableName: clean(e.Table), ColumnName: clean(e.Column), DataTypeName: clean(e.DataType), ConstraintName: clean(e.Constraint),
 	}
 }

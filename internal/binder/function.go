@@ -116,6 +116,7 @@ func (b *binder) callProcedure(outer *scope, n *pg.FuncCall) relation {
 	if !f.Procedure {
 		fail(pgerr.New(pgerr.WrongObjectType, "%s is not a procedure", name).WithHint("To call a function, use SELECT.").At(n.Location))
 	}
+	b.statement.Receivers = receivers(f, len(args)-len(names), names)
 	for i, p := range slices.Backward(f.Params) {
 		if p.Mode == catalog.Out {
 			call.Args = slices.Delete(call.Args, i, i+1)
@@ -129,6 +130,22 @@ func (b *binder) callProcedure(outer *scope, n *pg.FuncCall) relation {
 		return relation{node: scan, returnsNothing: true}
 	}
 	return relation{node: scan, columns: columns}
+}
+
+// receivers finds the argument of each output of a procedure, among some that are positional and then some with names.
+func receivers(f *catalog.Function, positional int, names []string) (places []int) {
+	for i, p := range f.Params {
+		switch named := slices.Index(names, p.Name); {
+		case !p.IsOutput():
+		case i < positional:
+			places = append(places, i)
+		case named >= 0:
+			places = append(places, positional+named)
+		default:
+			places = append(places, -1)
+		}
+	}
+	return places
 }
 
 // ArgumentsOf returns the names by which the body of a SQL function reads its arguments.

@@ -28,9 +28,9 @@ func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, whe
 		write.Input = &plan.Join{Left: write.Input, Right: from.node}
 	}
 	c := change{write, old, s.seeing(joinSources([]*source{old.source}, from.sources)...), s.seeing(joinSources([]*source{written.source}, from.sources)...)}
-	write.Input = filtered(write.Input, old.narrowed(b.condition(c.before.plain("WHERE"), where, "WHERE")))
+	write.Input = filtered(write.Input, b.changedRows(c.before, old, where))
 	// It is bound again because the planner may take the first one apart.
-	write.Recheck = old.narrowed(b.condition(c.before.plain("WHERE"), where, "WHERE"))
+	write.Recheck = b.changedRows(c.before, old, where)
 	return c
 }
 

@@ -12,6 +12,8 @@ import (
 
 // A Session is the part of a connection that system functions and the catalogs reach.
 type Session interface {
+	// CursorRow returns the ctid of the row of a table that a cursor is on.
+	CursorRow(cursor string, table catalog.ID) (types.Value, error)
 	Monitor
 	Identity() Identity
 	// Path returns the schema as the transaction sees it.

@@ -28,7 +28,7 @@ type Error struct {
 	// Position is Offset in characters, as clients want it. In sets it.
 	Position int
 
-	Schema, Table, Column, Constraint string
+	Schema, Table, Column, DataType, Constraint string
 }
 
 // New returns an error with a formatted message.

@@ -15,6 +15,10 @@ type Statement struct {
 	// Results describes Outputs. It is nil for a write without RETURNING.
 	Results []Result
 	Params  []*types.Type
+	// Positions, in the query of a cursor, lists the tables whose row IDs follow the Results among the Outputs.
+	Positions []catalog.ID
+	// Receivers, in a CALL, gives for each result the place of its argument among those written, or -1.
+	Receivers []int
 	// Columns describes each Col, by its number.
 	Columns []ColumnInfo
 	// Uses lists the relations that the statement names, with the lock it needs on each.

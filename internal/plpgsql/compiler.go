@@ -302,13 +302,11 @@ func (c *compiler) statement() statement {
 	case c.accept("null"):
 		return plain(func(*frame) error { return nil })
 	case c.sees("open", "fetch", "move", "close"):
-		fail(errCursor())
+		return c.cursorStatement()
+	case c.sees("commit", "rollback"):
+		return c.transactionEnd()
 	}
 	return c.sqlStatement()
-}
-
-func errCursor() *pgerr.Error {
-	return pgerr.Unsupported("a cursor in PL/pgSQL").WithHint("Use FOR ... IN query LOOP.")
 }
 
 // plain makes a statement of what never jumps.

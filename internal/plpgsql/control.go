@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -153,6 +154,8 @@ func (c *compiler) loop(label string) statement {
 		drive = c.overArray()
 	case !c.accept("for"):
 		drive = while(nil)
+	case c.seesCursorLoop():
+		drive = c.overCursor(label)
 	case c.seesRange():
 		drive = c.overRange(label)
 	default:
@@ -255,9 +258,13 @@ func (c *compiler) overRows() driver {
 }
 
 func (c *compiler) overArray() driver {
-	to := c.target()
-	if c.sees("slice", ",") {
-		fail(pgerr.Unsupported("FOREACH with SLICE or with several variables"))
+	targets, rank := c.targets(), 0
+	if c.accept("slice") {
+		var err error
+		if rank, err = strconv.Atoi(c.peek(0).word); err != nil {
+			c.unexpected()
+		}
+		c.at++
 	}
 	c.expect("in", "array")
 	e := c.expression("loop")
@@ -271,14 +278,46 @@ func (c *compiler) overArray() driver {
 		case array.t.Elem == nil:
 			return pgerr.New(pgerr.DatatypeMismatch, "FOREACH expression must yield an array, not type %s", array.t)
 		}
-		for _, v := range types.AnyArray.Get(array.v).Elems {
-			if err := to.assign(f, typed{array.t.Elem, v}); err != nil {
-				return err
-			}
-			if err := turn(); err != nil {
-				return err
+		pieces, err := piecesOf(array, rank)
+		for i := 0; i < len(pieces) && err == nil; i++ {
+			if err = assignSpread(f, targets, pieces[i]); err == nil {
+				err = turn()
 			}
 		}
-		return nil
+		return err
 	}
+}
+
+// piecesOf cuts an array into slices with so many dimensions, or into its elements for none.
+func piecesOf(array typed, rank int) (pieces []typed, _ error) {
+	whole := types.AnyArray.Get(array.v)
+	if rank > len(whole.Dims) {
+		return nil, pgerr.New(pgerr.ArraySubscriptError, "slice dimension (%d) is out of the valid range 0..%d", rank, len(whole.Dims))
+	}
+	dims, size := whole.Dims[len(whole.Dims)-rank:], 1
+	for _, d := range dims {
+		size *= d.Len
+	}
+	for elems := range slices.Chunk(whole.Elems, size) {
+		if rank == 0 {
+			pieces = append(pieces, typed{array.t.Elem, elems[0]})
+		} else {
+			pieces = append(pieces, typed{array.t, types.NewObject(&types.Array{Dims: dims, Elems: elems})})
+		}
+	}
+	return pieces, nil
+}
+
+// assignSpread gives a value to one target, or its fields to several.
+func assignSpread(f *frame, targets []target, value typed) error {
+	switch {
+	case len(targets) == 1:
+		return targets[0].assign(f, value)
+	case !value.t.IsRecord():
+		return pgerr.New(pgerr.DatatypeMismatch, "cannot assign non-composite value to a row variable")
+	case value.v.IsNull():
+		return assignRow(f, targets, value.t, nil)
+	}
+	row := types.Record.Get(value.v)
+	return assignRow(f, targets, recordOf(row.Fields), row.Values)
 }

@@ -37,6 +37,7 @@ type variable struct {
 	name              string
 	constant, notNull bool
 	isRecord          bool // it takes the type of whatever row it is given
+	cursor            *boundCursor
 }
 
 // A statement runs, and says where control goes next.
@@ -115,6 +116,11 @@ func (p *Program) newFrame(h routine.Host, returns *types.Type, fields []types.F
 
 func (f *frame) set(slot int, t *types.Type, v types.Value) { f.Types[slot], f.Values[slot] = t, v }
 func (f *frame) setFound(found bool)                        { f.set(f.program.found, types.Bool.Type, types.NewBool(found)) }
+
+// snapshot returns the variables as they are now.
+func (f *frame) snapshot() routine.Params {
+	return routine.Params{Types: f.Types, Values: f.Values.Clone()}
+}
 
 // Call implements routine.Body.
 func (p *Program) Call(h routine.Host, site *builtin.Call, args types.Row) ([]types.Value, error) {

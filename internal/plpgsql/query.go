@@ -86,23 +86,15 @@ func (q *query) run(f *frame, params routine.Params, receive func(*query, types.
 
 // static is the source of a statement that is written out. It sees the variables as they are when it starts.
 func (q *query) static(f *frame, receive func(*query, types.Row) error) (*query, int64, error) {
-	return q.run(f, routine.Params{Types: f.Types, Values: f.Values.Clone()}, receive)
+	return q.run(f, f.snapshot(), receive)
 }
 
 // dynamic is the source of EXECUTE, whose text may hold several statements. The last one's rows are its result.
 func dynamic(text *query, using []*query) source {
 	return func(f *frame, receive func(*query, types.Row) error) (last *query, count int64, _ error) {
-		sql, ok, err := text.text(f)
-		if !ok {
-			return nil, 0, cmp.Or[error](err, pgerr.New(pgerr.NullValueNotAllowed, "query string argument of EXECUTE is null"))
-		}
-		var params routine.Params
-		for _, e := range using {
-			value, err := e.value(f)
-			if err != nil {
-				return nil, 0, err
-			}
-			params.Types, params.Values = append(params.Types, value.t), append(params.Values, value.v)
+		sql, params, err := dynamicParts(f, text, using)
+		if err != nil {
+			return nil, 0, err
 		}
 		statements, err := parser.Parse(sql)
 		last = &query{Query: &routine.Query{}}
@@ -115,6 +107,22 @@ func dynamic(text *query, using []*query) source {
 		}
 		return last, count, err
 	}
+}
+
+// dynamicParts computes the text of an EXECUTE and its parameters.
+func dynamicParts(f *frame, text *query, using []*query) (_ string, params routine.Params, _ error) {
+	sql, ok, err := text.text(f)
+	if !ok {
+		return "", params, cmp.Or[error](err, pgerr.New(pgerr.NullValueNotAllowed, "query string argument of EXECUTE is null"))
+	}
+	for _, e := range using {
+		value, err := e.value(f)
+		if err != nil {
+			return "", params, err
+		}
+		params.Types, params.Values = append(params.Types, value.t), append(params.Values, value.v)
+	}
+	return sql, params, nil
 }
 
 func discard(*query, types.Row) error { return nil }
@@ -202,13 +210,7 @@ func (c *compiler) sqlStatement() statement {
 	}
 	q := c.query(sql)
 	if q.Node.GetCallStmt() != nil {
-		return plain(func(f *frame) error {
-			_, _, err := q.static(f, discard)
-			if err == nil && q.Results != nil {
-				return pgerr.Unsupported("CALL of a procedure with outputs in PL/pgSQL")
-			}
-			return err
-		})
+		return c.call(q)
 	}
 	in.single = in.single || q.Node.GetSelectStmt() == nil
 	return plain(func(f *frame) (err error) {

@@ -91,6 +91,7 @@ var errorFields = map[string]func(*pgerr.Error) *string{
 	"column":     func(e *pgerr.Error) *string { return &e.Column },
 	"constraint": func(e *pgerr.Error) *string { return &e.Constraint },
 	"table":      func(e *pgerr.Error) *string { return &e.Table },
+	"datatype":   func(e *pgerr.Error) *string { return &e.DataType },
 	"schema":     func(e *pgerr.Error) *string { return &e.Schema },
 }
 
@@ -206,7 +207,12 @@ func (c *compiler) assert() statement {
 var stackedItems = map[string]func(*pgerr.Error) *string{
 	"returned_sqlstate": errorFields["errcode"], "message_text": errorFields["message"], "pg_exception_detail": errorFields["detail"],
 	"pg_exception_hint": errorFields["hint"], "column_name": errorFields["column"], "constraint_name": errorFields["constraint"],
-	"table_name": errorFields["table"], "schema_name": errorFields["schema"], "pg_exception_context": func(e *pgerr.Error) *string { return &e.Where },
+	"pg_datatype_name": errorFields["datatype"], "table_name": errorFields["table"], "schema_name": errorFields["schema"], "pg_exception_context": func(e *pgerr.Error) *string { return &e.Where },
+}
+
+var currentItems = map[string]func(*frame) typed{
+	"row_count":      func(f *frame) typed { return typed{types.Int8.Type, types.NewInt(f.rowCount)} },
+	"pg_routine_oid": func(f *frame) typed { return typed{types.OID.Type, types.NewInt(int64(f.program.def.ID))} },
 }
 
 func (c *compiler) diagnostics() statement {
@@ -218,7 +224,7 @@ func (c *compiler) diagnostics() statement {
 		if !c.accept(":=") {
 			c.expect("=")
 		}
-		if items[to] = c.name(); stacked && stackedItems[items[to]] == nil || !stacked && items[to] != "row_count" {
+		if items[to] = c.name(); stacked && stackedItems[items[to]] == nil || !stacked && currentItems[items[to]] == nil {
 			fail(pgerr.Unsupported("the diagnostics item %s in this statement", strings.ToUpper(items[to])))
 		}
 	}
@@ -227,9 +233,11 @@ func (c *compiler) diagnostics() statement {
 			return errNoHandler("GET STACKED DIAGNOSTICS")
 		}
 		for to, item := range items {
-			value := typed{types.Int8.Type, types.NewInt(f.rowCount)}
+			var value typed
 			if stacked {
 				value = typed{types.Text.Type, types.NewString(*stackedItems[item](f.handling))}
+			} else {
+				value = currentItems[item](f)
 			}
 			if err := to.assign(f, value); err != nil {
 				return err

@@ -22,22 +22,26 @@ func (c *compiler) declaration(label string) func(*frame) error {
 		c.visible.List = append(c.visible.List, binder.Variable{Label: label, Name: v.name, Param: c.variable()})
 		return func(*frame) error { return nil }
 	}
-	if v.constant = c.accept("constant"); c.sees("cursor", "scroll", "no", "refcursor") {
-		fail(errCursor())
+	if v.constant = c.accept("constant"); c.sees("cursor", "scroll", "no") {
+		return c.cursorDeclaration(label, v)
 	}
 	v.isRecord = c.sees("record")
-	typeOf := c.dataType()
+	typeOf := c.dataType("not", ":=", "=", "default", "collate")
+	if c.accept("collate") {
+		name := must(parser.ParseExpr("NULL COLLATE " + c.until("not", ":=", "=", "default")))
+		must(name, binder.CheckCollation(name.GetCollateClause().GetCollname()))
+	}
 	var initial *query
 	if v.notNull = c.accept("not", "null"); c.accept(":=") || c.accept("=") || c.accept("default") {
 		initial = c.expression()
 	}
 	slot := c.declare(label, v)
 	return func(f *frame) (err error) {
-		if f.Types[slot], f.modifiers[slot], err = typeOf(f); err != nil {
+		if err = f.reset(slot, typeOf); err != nil {
 			return err
 		}
 		value := typed{t: f.Types[slot]}
-		if f.Values[slot] = types.Null; initial != nil {
+		if initial != nil {
 			if value, err = initial.value(f); err != nil {
 				return err
 			}
@@ -46,18 +50,34 @@ func (c *compiler) declaration(label string) func(*frame) error {
 	}
 }
 
-// dataType takes a type, and returns what looks it up. That waits for the block to run, since the type need not exist until then.
-func (c *compiler) dataType() func(*frame) (*types.Type, int32, error) {
+// A typeLookup finds the type that a declaration names.
+type typeLookup func(*frame) (*types.Type, int32, error)
+
+// reset gives a variable its type, and makes it NULL.
+func (f *frame) reset(slot int, typeOf typeLookup) error {
+	t, modifier, err := typeOf(f)
+	if err == nil {
+		f.set(slot, t, types.Null)
+		f.modifiers[slot] = modifier
+	}
+	return err
+}
+
+// dataType takes a type that ends at one of some words, and returns what looks it up. That waits for the block to run, since the type need not exist until then.
+func (c *compiler) dataType(ends ...string) typeLookup {
 	if slot := c.lookUp("", c.peek(0).name); slot >= 0 && c.peek(1).word == "%" && c.peek(2).word == "type" {
 		c.at += 3
 		return func(f *frame) (*types.Type, int32, error) { return f.Types[slot], f.modifiers[slot], nil }
 	}
-	text := c.until("%", "not", ":=", "=", "default", "collate")
+	text := c.until(append(ends, "%")...)
 	name := must(parser.ParseExpr("NULL::" + text)).GetTypeCast().GetTypeName()
 	if name == nil {
 		fail(pgerr.New(pgerr.SyntaxError, "invalid type name \"%s\"", text))
 	}
 	name.PctType = !c.accept("%", "rowtype") && c.accept("%", "type")
+	if c.accept("[", "]") {
+		name.ArrayBounds = []*pg.Node{pg.MakeIntNode(-1)}
+	}
 	return func(f *frame) (*types.Type, int32, error) { return binder.ResolveType(f.host.Names(), name) }
 }
 

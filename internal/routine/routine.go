@@ -49,6 +49,10 @@ type Host interface {
 	// Run passes each row to receive, which may be nil, and returns how many
 	// rows the statement changed or returned. A row lasts until receive returns.
 	Run(q *Query, params Params, receive func(types.Row) error) (int64, error)
+	// Open makes a cursor of a query, and returns its name. If none is given it makes one up.
+	Open(cursor builtin.Cursor, q *Query, params Params) (string, error)
+	// EndTransaction commits or rolls back, and starts the next transaction. Only a procedure or DO may ask for it.
+	EndTransaction(commit, chain bool) error
 	// Attempt undoes what body did if it fails, and leaves the transaction usable.
 	Attempt(body func() error) error
 	// Reserve fails if so many bytes are more than a statement may hold.

@@ -1,13 +1,18 @@
 package session
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/sql/parser"
 )
@@ -32,6 +37,10 @@ type cursor struct {
 	position, read int64
 	ended          bool
 	current        types.Row
+	// A row has width columns, and then the ID of a row of each of positions.
+	width     int
+	positions []catalog.ID
+	busy      bool // it is computing a row, which may call a function
 }
 
 // moveTo goes to a row, or as near as there is one, and returns it or nil.
@@ -41,7 +50,9 @@ func (c *cursor) moveTo(position int64) (types.Row, error) {
 			WithHint("Declare it with SCROLL option to enable backward scan.")
 	}
 	for c.read < position && !c.ended {
+		c.busy = true
 		row, err := c.source.next()
+		c.busy = false
 		if c.ended = row == nil; err == nil && !c.ended {
 			c.read, c.current = c.read+1, append(c.current[:0], row...)
 			if c.scroll {
@@ -52,13 +63,37 @@ func (c *cursor) moveTo(position int64) (types.Row, error) {
 			return nil, err
 		}
 	}
-	switch c.position = max(0, min(position, c.read+1)); {
-	case c.position == 0 || c.position > c.read:
-		return nil, nil
-	case c.scroll:
-		return c.seen.rows[c.position-1], nil
+	c.position = max(0, min(position, c.read+1))
+	if row := c.row(); row != nil {
+		return row[:c.width], nil
 	}
-	return c.current, nil
+	return nil, nil
+}
+
+// row returns the whole of the row that the cursor is on, or nil.
+func (c *cursor) row() types.Row {
+	switch {
+	case c.position == 0 || c.position > c.read:
+		return nil
+	case c.scroll:
+		return c.seen.rows[c.position-1]
+	}
+	return c.current
+}
+
+func (s *services) CursorRow(name string, table catalog.ID) (types.Value, error) {
+	p, err := (*Session)(s).Portal(name)
+	if err != nil {
+		return types.Null, err
+	}
+	c := p.cursor
+	switch {
+	case c == nil || p.held || !slices.Contains(c.positions, table):
+		return types.Null, pgerr.New(pgerr.InvalidCursorState, "cursor \"%s\" is not a simply updatable scan of table \"%s\"", name, s.Path().Table(table).Name)
+	case c.row() == nil:
+		return types.Null, pgerr.New(pgerr.InvalidCursorState, "cursor \"%s\" is not positioned on a row", name)
+	}
+	return c.row()[c.width+slices.Index(c.positions, table)], nil
 }
 
 func (c *cursor) next() (types.Row, error) { return c.moveTo(c.position + 1) }
@@ -68,16 +103,15 @@ func (s *Session) declare(n *pg.DeclareCursorStmt, outer *Portal) error {
 	if n.Options&cursorHold == 0 && !s.inBlock() {
 		return errNeedsBlock("DECLARE CURSOR")
 	}
-	prepared, err := s.prepare(parser.Statement{Node: n.Query}, binder.Env{Params: outer.prepared.Params})
+	prepared, err := s.prepare(parser.Statement{Node: n.Query}, binder.Env{Params: outer.prepared.Params, Variables: outer.prepared.variables})
 	if err != nil {
 		return err
 	}
 	if prepared.cached == nil || prepared.cached.statement.Changes {
 		return pgerr.New(pgerr.FeatureNotSupported, "DECLARE CURSOR must not contain INTO or data-modifying statements")
 	}
-	if prepared.streamRows = s.settings.current.CursorRows; prepared.streamRows > 0 {
-		prepared.cached = nil // it was bound without that
-	}
+	prepared.cached = nil // it was not bound for a cursor
+	prepared.isCursor, prepared.streamRows, prepared.variables = true, s.settings.current.CursorRows, outer.prepared.variables
 	p := &Portal{prepared: prepared, params: outer.params, Results: prepared.Results, hold: n.Options&cursorHold != 0}
 	p.declared = builtin.Cursor{
 		Name: n.Portalname, Text: outer.prepared.source, Created: s.statementStart,
@@ -89,8 +123,51 @@ func (s *Session) declare(n *pg.DeclareCursorStmt, outer *Portal) error {
 	if err := s.addPortal(n.Portalname, p); err != nil {
 		return err
 	}
+	defer s.outliveCaller()()
 	_, err = s.cursorOf(p, p.declared.Scrolls)
 	return err
+}
+
+// outliveCaller gives the statements that start meanwhile their own snapshots, which a stable function's would borrow.
+func (s *Session) outliveCaller() (undo func()) {
+	running := s.running
+	s.running = nil
+	return func() { s.running = running }
+}
+
+func (n *nested) Open(cursor builtin.Cursor, q *routine.Query, params routine.Params) (string, error) {
+	s := (*Session)(n)
+	if q.Node.GetSelectStmt() == nil || !binder.CanBind(q.Node) {
+		return "", pgerr.Unsupported("a cursor over a statement that is not a query")
+	}
+	for cursor.Name == "" {
+		s.unnamedCursors++
+		if name := fmt.Sprintf("<unnamed portal %d>", s.unnamedCursors); s.portals[name] == nil {
+			cursor.Name = name
+		}
+	}
+	cursor.Created = s.statementStart
+	q.Bind = func(env binder.Env) (*plan.Statement, error) { return binder.BindCursor(env, q.Node) }
+	p := &Portal{params: params.Values, declared: cursor, started: true, command: "SELECT", showCount: true, countSent: true}
+	defer s.outliveCaller()()
+	if err := n.start(q, params.Types, p); err != nil {
+		return "", err
+	}
+	p.Results = q.Results
+	if err := s.addPortal(cursor.Name, p); err != nil {
+		p.close()
+		return "", err
+	}
+	_, err := s.cursorOf(p, cursor.Scrolls)
+	return cursor.Name, err
+}
+
+// checkIdle keeps a function from moving or closing the portal that is calling it.
+func (s *Session) checkIdle(name string) error {
+	if p := s.portals[name]; name == "" || p != nil && (p.cursor == nil && p.started || p.cursor != nil && p.cursor.busy) {
+		return pgerr.New(pgerr.InvalidCursorState, "a function cannot use or close the active portal \"%s\"", name)
+	}
+	return nil
 }
 
 // cursorOf starts a portal, and makes a cursor of it if it is not one yet.
@@ -102,7 +179,10 @@ func (s *Session) cursorOf(p *Portal, scroll bool) (*cursor, error) {
 		if p.rows == nil {
 			p.rows = &rowList{}
 		}
-		p.cursor = &cursor{s: s, source: p.rows, scroll: scroll, current: types.Row{}}
+		p.cursor = &cursor{s: s, source: p.rows, scroll: scroll, current: types.Row{}, width: len(p.Results)}
+		if e, ok := p.rows.(*execution); ok {
+			p.cursor.positions = e.plan.statement.Positions
+		}
 		p.rows = p.cursor
 	}
 	return p.cursor, nil
@@ -114,17 +194,23 @@ func (s *Session) holdCursors() error {
 		if !p.hold || p.held {
 			continue
 		}
-		c, rest := p.cursor, &rowList{}
-		if !c.ended {
-			if err := each(c.source, func(row types.Row) error { return s.keep(rest, row) }); err != nil {
-				return err
-			}
+		var err error
+		if c := p.cursor; c.ended {
+			c.source.close()
+		} else if c.source, err = s.detach(c.source); err != nil {
+			return err
 		}
-		c.source.close()
-		c.source, p.held = rest, true
+		p.held = true
 	}
 	s.closePortals(func(p *Portal) bool { return !p.held })
 	return nil
+}
+
+// detach closes a source, and returns its remaining rows, which no longer need the transaction.
+func (s *Session) detach(source rowSource) (rowSource, error) {
+	defer source.close()
+	rest := &rowList{}
+	return rest, each(source, func(row types.Row) error { return s.keep(rest, row) })
 }
 
 // A fetch is the rows of one FETCH: from the row first, count steps in one direction.

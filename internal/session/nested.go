@@ -48,6 +48,8 @@ func (n *nested) Reserve(bytes int64) error {
 func (n *nested) Attempt(body func() error) error {
 	s := (*Session)(n)
 	point := s.savepoint("")
+	s.atomic++
+	defer func() { s.atomic-- }()
 	err := body()
 	if err != nil {
 		s.restore(point)
@@ -65,7 +67,9 @@ func (n *nested) Run(q *routine.Query, params routine.Params, receive func(types
 		return p.count, err
 	}
 	var sent int64
-	err := each(p.rows, func(row types.Row) error {
+	n.loops = append(n.loops, p)
+	defer func() { n.loops = n.loops[:len(n.loops)-1] }()
+	err := each((*portalRows)(p), func(row types.Row) error {
 		if sent++; receive == nil {
 			return nil
 		}
@@ -75,6 +79,42 @@ func (n *nested) Run(q *routine.Query, params routine.Params, receive func(types
 		err = nil
 	}
 	return max(p.count, sent), err
+}
+
+// portalRows reads whichever source a portal has at the moment, which the end of a transaction replaces.
+type portalRows Portal
+
+func (p *portalRows) next() (types.Row, error) { return p.rows.next() }
+func (p *portalRows) close()                   {}
+
+func (n *nested) EndTransaction(commit, chain bool) (err error) {
+	s := (*Session)(n)
+	if s.txn.isBlock || s.batchIsOneBlock || s.atomic > 0 {
+		return pgerr.New(pgerr.InvalidTransactionTermination, "invalid transaction termination")
+	}
+	for _, p := range s.loops {
+		if p.rows, err = s.detach(p.rows); err != nil {
+			return err
+		}
+	}
+	for _, e := range s.executions { // a CALL has read its arguments, and needs its snapshot no more
+		if e.plan.statement.Command == "CALL" && !e.borrowsView {
+			e.context.View.Close()
+			e.borrowsView = true
+		}
+	}
+	ended, started := s.txn, s.statementStart
+	if commit {
+		err = s.commit()
+	} else {
+		s.rollback()
+	}
+	if s.begin(); chain {
+		s.txn.readOnly = ended.readOnly
+		s.txn.setIsolation(ended.isolation)
+	}
+	s.statementStart = started
+	return err
 }
 
 // start runs a query in p as far as its first row. One that writes runs to its end.
@@ -118,12 +158,17 @@ func (n *nested) startCommand(q *routine.Query, p *Portal) error {
 	s := (*Session)(n)
 	switch q.Node.Node.(type) {
 	case *pg.Node_TransactionStmt:
-		return pgerr.Unsupported("transaction control within a function or DO")
-	case *pg.Node_CopyStmt, *pg.Node_DiscardStmt, *pg.Node_DeclareCursorStmt, *pg.Node_FetchStmt, *pg.Node_ClosePortalStmt:
+		return pgerr.Unsupported("this kind of transaction control within a function or DO")
+	case *pg.Node_CopyStmt, *pg.Node_DiscardStmt:
 		return pgerr.Unsupported("%s within a function or DO", binder.NodeName(q.Node))
-	}
-	if s.mayNotWrite {
-		return errNotVolatile(q.Node)
+	case *pg.Node_FetchStmt, *pg.Node_ClosePortalStmt:
+		if err := s.checkIdle(q.Node.GetFetchStmt().GetPortalname() + q.Node.GetClosePortalStmt().GetPortalname()); err != nil {
+			return err
+		}
+	default:
+		if s.mayNotWrite {
+			return errNotVolatile(q.Node)
+		}
 	}
 	p.Results = s.commandResults(q.Node)
 	q.Results = p.Results
@@ -142,6 +187,10 @@ type compiled struct {
 
 // withinFunction calls run with a function's body, as the role that the function runs as.
 func (s *Session) withinFunction(f *catalog.Function, run func(routine.Body) error) error {
+	if isBlock := f.ID == 0; !f.Procedure && !isBlock || f.SecurityDefiner || len(f.Settings) > 0 {
+		s.atomic++
+		defer func() { s.atomic-- }()
+	}
 	if f.SecurityDefiner {
 		return s.ActAs(f, func() error { return s.withinBody(f, run) })
 	}

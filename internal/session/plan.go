@@ -93,7 +93,7 @@ func (s *Session) lockAndPlan(cached *cachedPlan, params []*types.Type, bind fun
 // planOf returns the plan of a prepared statement, ready to run.
 func (s *Session) planOf(p *Prepared) (*cachedPlan, error) {
 	cached, err := s.lockAndPlan(p.cached, p.Params, func(env binder.Env) (*plan.Statement, error) {
-		statement, err := bindQuery(env, p.node, p.streamRows)
+		statement, err := p.bind(env)
 		if err == nil && !sameResults(statement.Results, p.Results) {
 			changed := pgerr.New(pgerr.FeatureNotSupported, "cached plan must not change result type")
 			changed.Routine = "RevalidateCachedQuery" // drivers prepare again when they see this
@@ -105,6 +105,13 @@ func (s *Session) planOf(p *Prepared) (*cachedPlan, error) {
 		p.cached = cached
 	}
 	return cached, err
+}
+
+func (p *Prepared) bind(env binder.Env) (*plan.Statement, error) {
+	if env.Variables = p.variables; p.isCursor && p.streamRows == 0 {
+		return binder.BindCursor(env, p.node)
+	}
+	return bindQuery(env, p.node, p.streamRows)
 }
 
 // bindQuery binds a statement that may be the query of a cursor. See plan.Statement.StreamRows.

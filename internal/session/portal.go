@@ -223,8 +223,10 @@ func (s *Session) startPlan(p *Portal, prepared *Prepared, params types.Row) err
 		return err
 	}
 	p.command, p.showCount, p.countSent = cached.statement.Command, cached.statement.Command != "CALL", cached.statement.Command == "SELECT"
-	if p.rows = e; cached.statement.Changes {
+	if cached.statement.Changes {
 		p.rows, p.count, err = s.finish(e)
+	} else {
+		p.rows = e
 	}
 	return err
 }

@@ -20,6 +20,7 @@ type Prepared struct {
 	node        *pg.Node // nil for the empty statement
 	source      string   // the text that node's locations refer to
 	cached      *cachedPlan
+	isCursor    bool
 	streamRows  int              // see plan.Statement
 	variables   binder.Variables // those of the function that it is a part of
 	addsSystems bool             // it is an INSERT into spatial_ref_sys
@@ -80,7 +81,7 @@ func (s *Session) prepare(statement parser.Statement, given binder.Env) (*Prepar
 	}
 	if query != nil {
 		env := s.binderEnv(given.Params)
-		env.MoreParams = given.MoreParams
+		env.MoreParams, env.Variables = given.MoreParams, given.Variables
 		bound, err := binder.Bind(env, query)
 		if err != nil {
 			return nil, err

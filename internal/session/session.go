@@ -63,20 +63,23 @@ type Session struct {
 
 	measuringRecall bool // cubegraph_recall is running
 
-	executions   []*execution // those that are open
-	running      *execution   // the innermost one that is computing a row
-	triggerDepth int
-	dropped      []builtin.Dropped // for the event trigger that is running
-	events       *trigger.Queue
-	routines     map[catalog.ID]compiled
-	actingFor    catalog.ID // the owner whose privileges it has for now, or 0
-	depth        int        // of the functions that are running
-	mayNotWrite  bool       // the innermost of them is not volatile
-	advisory     engine.SessionLocks
-	tempSchema   string
-	ranDDL       bool // so it may have temporary tables
-	mailbox      mailbox
-	activity     activity
+	executions     []*execution // those that are open
+	running        *execution   // the innermost one that is computing a row
+	triggerDepth   int
+	dropped        []builtin.Dropped // for the event trigger that is running
+	events         *trigger.Queue
+	routines       map[catalog.ID]compiled
+	actingFor      catalog.ID // the owner whose privileges it has for now, or 0
+	depth          int        // of the functions that are running
+	atomic         int        // how many of them, and of their exception blocks, keep the transaction from ending
+	loops          []*Portal  // the statements whose rows they are going through
+	unnamedCursors int
+	mayNotWrite    bool // the innermost of them is not volatile
+	advisory       engine.SessionLocks
+	tempSchema     string
+	ranDDL         bool // so it may have temporary tables
+	mailbox        mailbox
+	activity       activity
 
 	catalogMemo any
 }

@@ -38,3 +38,6 @@ func declarePseudo(oid uint32, name string) *Type {
 	register(t)
 	return t
 }
+
+// RefCursor is the name of a cursor.
+var RefCursor = declareString(&Type{OID: 1790, ArrayOID: 2201, Name: "refcursor", Category: UserCategory, Len: -1})
