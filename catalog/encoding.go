@@ -18,6 +18,8 @@ const (
 	indexKind        kind = 'i'
 	sequenceKind     kind = 's'
 	enumKind         kind = 'y'
+	domainKind       kind = 'o'
+	compositeKind    kind = 'c'
 	functionKind     kind = 'p'
 	foreignKeyKind   kind = 'f'
 	triggerKind      kind = 'g'
@@ -34,6 +36,8 @@ func (*Table) kind() kind        { return tableKind }
 func (*Index) kind() kind        { return indexKind }
 func (*Sequence) kind() kind     { return sequenceKind }
 func (*Enum) kind() kind         { return enumKind }
+func (*Domain) kind() kind       { return domainKind }
+func (*Composite) kind() kind    { return compositeKind }
 func (*Function) kind() kind     { return functionKind }
 func (*ForeignKey) kind() kind   { return foreignKeyKind }
 func (*Trigger) kind() kind      { return triggerKind }
@@ -46,8 +50,11 @@ func (*DefaultPrivileges) kind() kind { return defaultsKind }
 
 // namespace returns the kind among which names of kind k are unique.
 func (k kind) namespace() kind {
-	if k == indexKind || k == sequenceKind {
+	switch k {
+	case indexKind, sequenceKind:
 		return tableKind
+	case domainKind, compositeKind:
+		return enumKind
 	}
 	return k
 }
@@ -62,7 +69,7 @@ func Marshal(o Object) ([]byte, error) {
 func Unmarshal(stored []byte) (Object, error) {
 	for _, o := range []Object{
 		new(Database), new(Schema), new(Extension), new(Table), new(Index), new(Sequence), new(Enum), new(Function), new(ForeignKey), new(Trigger),
-		new(EventTrigger), new(Subscription),
+		new(Domain), new(Composite), new(EventTrigger), new(Subscription),
 		new(Role), new(DefaultPrivileges),
 	} {
 		if len(stored) > 0 && kind(stored[0]) == o.kind() && json.Unmarshal(stored[1:], o) == nil {

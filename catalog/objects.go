@@ -10,7 +10,7 @@ import (
 type ID uint32
 
 // An Object is a *Database, *Schema, *Extension, *Table, *Index, *Sequence,
-// *Enum, *Function, *Subscription, *ForeignKey, *Trigger, *EventTrigger, *Role or *DefaultPrivileges.
+// *Enum, *Domain, *Composite, *Function, *Subscription, *ForeignKey, *Trigger, *EventTrigger, *Role or *DefaultPrivileges.
 // It never changes once it is in a Snapshot: a change is a changed copy.
 type Object interface {
 	Head() *Header
@@ -40,7 +40,7 @@ type Database struct {
 	Settings    []Setting `json:",omitempty"`
 }
 
-// A Schema holds relations (tables, indexes and sequences), enums and functions.
+// A Schema holds relations (tables, indexes and sequences), types and functions.
 type Schema struct {
 	Header
 	Temporary bool `json:",omitempty"` // it is one session's, and ends with it
@@ -253,6 +253,10 @@ func Copy[T Object](object T) T {
 		o.Keys = slices.Clone(o.Keys)
 	case *Enum:
 		o.Labels = slices.Clone(o.Labels)
+	case *Domain:
+		o.Checks = slices.Clone(o.Checks)
+	case *Composite:
+		o.Columns = slices.Clone(o.Columns)
 	case *Function:
 		o.Params = slices.Clone(o.Params)
 	case *Subscription:

@@ -87,11 +87,11 @@ func (p Path) Find(schema, name string) Object {
 	return nil
 }
 
-// FindType is Find for the enum or table that defines a type.
+// FindType is Find for the object that defines a type.
 func (p Path) FindType(schema, name string) Object {
 	for s := range p.holding(schema) {
-		if enum := p.Enum(s.ID, name); enum != nil {
-			return enum
+		if defined := p.UserType(s.ID, name); defined != nil {
+			return defined
 		}
 		if table, ok := p.Relation(s.ID, name).(*Table); ok {
 			return table

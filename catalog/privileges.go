@@ -62,7 +62,7 @@ func ClassOf(object Object) Class {
 		return SequenceClass
 	case *Function:
 		return FunctionClass
-	case *Enum:
+	case *Enum, *Domain, *Composite:
 		return TypeClass
 	}
 	return ""

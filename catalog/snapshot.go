@@ -190,13 +190,13 @@ func (s *Snapshot) Relations(schema ID) iter.Seq[Object] { return list[Object](s
 // Indexes yields a table's indexes, oldest first.
 func (s *Snapshot) Indexes(table ID) iter.Seq[*Index] { return list[*Index](s, table, byTable) }
 
-// Enum returns a schema's enum with that name, or nil.
-func (s *Snapshot) Enum(schema ID, name string) *Enum {
-	return find[*Enum](s, entry{owner: schema, list: enumKind, name: name})
+// UserType returns a schema's enum, domain or composite type with that name, or nil.
+func (s *Snapshot) UserType(schema ID, name string) Object {
+	return find[Object](s, entry{owner: schema, list: enumKind, name: name})
 }
 
-// Enums yields a schema's enums, in order of name.
-func (s *Snapshot) Enums(schema ID) iter.Seq[*Enum] { return list[*Enum](s, schema, enumKind) }
+// UserTypes yields a schema's enums, domains and composite types, in order of name.
+func (s *Snapshot) UserTypes(schema ID) iter.Seq[Object] { return list[Object](s, schema, enumKind) }
 
 // Functions yields a schema's functions, in order of name.
 func (s *Snapshot) Functions(schema ID) iter.Seq[*Function] {

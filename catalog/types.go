@@ -12,6 +12,8 @@ import (
 type Type struct {
 	TypeOID  uint32
 	Modifier int32
+	// DomainOID, if set, is the domain or array of one that was named. The rest then describes what is beneath it.
+	DomainOID uint32 `json:",omitempty"`
 
 	defined *types.Type // set if the type belongs to the schema; a Snapshot keeps it current
 }
@@ -21,7 +23,7 @@ func TypeOf(t *types.Type, modifier int32) Type {
 	if t.OID < uint32(FirstUserID) {
 		return Type{TypeOID: t.OID, Modifier: modifier}
 	}
-	return Type{t.OID, modifier, t}
+	return Type{TypeOID: t.OID, Modifier: modifier, defined: t}
 }
 
 // DataType returns the type that t names.
@@ -32,11 +34,11 @@ func (t Type) DataType() *types.Type {
 	return types.ByOID(t.TypeOID)
 }
 
-// The OID of a type that belongs to the schema is the ID of its table or enum.
+// The OID of a type that belongs to the schema is the ID of what defines it.
 // That of its array type is the same with this bit set. Drivers take an OID for a signed number.
 const arrayBit = 1 << 30
 
-// Definer returns the table or enum that defines the type or its elements, or 0 for a built-in type.
+// Definer returns the object that defines the type or its elements, or 0 for a built-in type.
 func (t Type) Definer() ID {
 	if t.TypeOID < uint32(FirstUserID) {
 		return 0
@@ -79,16 +81,23 @@ func (s *Snapshot) Current(t *types.Type) *types.Type {
 	return cmp.Or(s.Type(t.OID), t)
 }
 
-// typeDefinedBy returns the type of a table's rows or of an enum, or nil for any other object.
+// typeDefinedBy returns the type that an object defines, or nil.
 func typeDefinedBy(object Object) *types.Type {
 	oid := uint32(object.Head().ID)
 	switch o := object.(type) {
 	case *Table:
-		fields := make([]types.Field, len(o.Columns))
+		return rowType(o.Header, o.Columns)
+	case *Composite:
+		t, numbers := rowType(o.Header, o.Columns), make([]int, len(o.Columns))
 		for i, c := range o.Columns {
-			fields[i] = types.Field{Name: c.Name, Type: c.DataType()}
+			numbers[i] = int(c.ID)
 		}
-		return types.NewComposite(oid, oid|arrayBit, o.Name, fields)
+		t.StoreFieldsBy(numbers)
+		return t
+	case *Domain:
+		if base := o.DataType(); base != nil { // or else link comes back to it
+			return types.DescribeDomain(oid, oid|arrayBit, o.Name, parser.QuoteIdentifier(o.Name), base)
+		}
 	case *Enum:
 		if o.madeFor != o {
 			o.made, o.madeFor = types.NewEnum(oid, oid|arrayBit, o.Name, parser.QuoteIdentifier(o.Name), o.Labels), o
@@ -96,6 +105,14 @@ func typeDefinedBy(object Object) *types.Type {
 		return o.made
 	}
 	return nil
+}
+
+func rowType(h Header, columns []Column) *types.Type {
+	fields, modifiers := make([]types.Field, len(columns)), make([]int32, len(columns))
+	for i, c := range columns {
+		fields[i], modifiers[i] = types.Field{Name: c.Name, Type: c.DataType()}, c.Modifier
+	}
+	return types.NewComposite(uint32(h.ID), uint32(h.ID)|arrayBit, h.Name, fields, modifiers...)
 }
 
 // typesIn returns the Types within an object that name a type of the schema.
@@ -110,6 +127,12 @@ func typesIn(object Object) (found []*Type) {
 		for i := range o.Columns {
 			add(&o.Columns[i].Type)
 		}
+	case *Composite:
+		for i := range o.Columns {
+			add(&o.Columns[i].Type)
+		}
+	case *Domain:
+		add(&o.Type)
 	case *Index:
 		for i := range o.Keys {
 			add(&o.Keys[i].Type)

@@ -26,6 +26,18 @@ CREATE UNIQUE INDEX ON old.parent (old.twice(n));
 CREATE INDEX near ON old.parent USING cubegraph ((v::vector(2)) vector_l2_ops, n);
 CREATE FUNCTION old.rank() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.rank := NEW.id * 10; RETURN NEW; END';
 CREATE TRIGGER ranked BEFORE INSERT ON old.child FOR EACH ROW WHEN (NEW.rank IS NULL) EXECUTE FUNCTION old.rank();
+CREATE DOMAIN old.small AS int DEFAULT 3 CHECK (old.twice(VALUE) < 10);
+CREATE DOMAIN old.cheer AS old.mood NOT NULL CHECK (VALUE = 'glad');
+CREATE TYPE old.pair AS (gone text, size old.small, m old.cheer);
+CREATE TABLE old.boxed (size old.small, pairs old.pair[]);
+INSERT INTO old.boxed (pairs) VALUES (ARRAY[('x', 1, 'glad')::old.pair]);
+ALTER TYPE old.pair DROP ATTRIBUTE gone, ADD ATTRIBUTE note text;
+CREATE PROCEDURE old.count_boxes(INOUT n bigint) LANGUAGE plpgsql AS 'BEGIN n := count(*) FROM app.boxed; END';
+CREATE FUNCTION old.guard() RETURNS event_trigger LANGUAGE plpgsql AS 'BEGIN ASSERT tg_tag <> ''DROP PROCEDURE''; END';
+CREATE EVENT TRIGGER guard ON sql_drop EXECUTE FUNCTION old.guard();
+CREATE ROLE reader;
+ALTER DEFAULT PRIVILEGES IN SCHEMA old GRANT SELECT ON TABLES TO reader;
+COMMENT ON TABLE old.boxed IS 'kept';
 INSERT INTO old.parent (id, v) VALUES (1, '[1,1]');
 CREATE VIEW old.shown AS SELECT * FROM old.parent WHERE m = 'glad';
 CREATE MATERIALIZED VIEW old.kept AS SELECT id, m FROM old.shown;
@@ -49,16 +61,24 @@ func checkEveryKind(c *servertest.Conn) {
 	c.Fail("23505", "INSERT INTO parent (id, number) VALUES (3, 1)")
 	c.Fail("23514", "INSERT INTO parent (id, number) VALUES (3, 500)")
 	c.Fail("2BP01", "DROP FUNCTION doubled")
+	c.Expect("SELECT size, pairs[1], obj_description('boxed'::regclass) FROM boxed", "3|(1,happy,)|kept")
+	c.Fail("23514", "UPDATE boxed SET pairs[1].size = 5")
+	c.Fail("23502", "SELECT NULL::cheer")
+	c.Expect("CALL count_boxes(0)", "1")
+	c.Fail("P0004", "DROP PROCEDURE count_boxes")
+	c.Expect("CREATE TABLE granted (); SELECT has_table_privilege('reader', 'granted', 'SELECT')", "t")
 	c.Expect("DELETE FROM parent WHERE id = 2; SELECT count(*) FROM child", "0")
 }
 
 func TestSchemaSurvivesRestart(t *testing.T) {
 	s := servertest.Start(t)
 	s.Connect().Run(everyKind + "CREATE TEMP TABLE scratch (id serial)")
+	s.Connect().Run("CREATE DATABASE other")
 	s.Restart()
 	c := s.Connect()
 	checkEveryKind(c)
 	c.Fail("42P01", "SELECT FROM scratch")
+	c.Fail("42P04", "CREATE DATABASE other")
 }
 
 func TestSchemaSurvivesRollback(t *testing.T) {
@@ -70,6 +90,9 @@ func TestSchemaSurvivesRollback(t *testing.T) {
 		ALTER SEQUENCE app.counter RESTART;
 		ALTER TABLE app.child ALTER parent TYPE bigint, ADD COLUMN extra serial;
 		REFRESH MATERIALIZED VIEW app.kept;
+		ALTER DOMAIN app.cheer DROP NOT NULL;
+		ALTER TYPE app.pair DROP ATTRIBUTE size;
+		DROP EVENT TRIGGER guard;
 		DROP SCHEMA app CASCADE;
 		ROLLBACK`)
 	checkEveryKind(c)

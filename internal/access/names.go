@@ -138,7 +138,7 @@ func KindOf(object catalog.Object) string {
 		return "schema"
 	case *catalog.Extension:
 		return "extension"
-	case *catalog.Enum:
+	case *catalog.Enum, *catalog.Domain, *catalog.Composite:
 		return "type"
 	case *catalog.Function:
 		if o.Procedure {

@@ -214,7 +214,7 @@ func (b *binder) read(columns ...column) {
 // newColumn returns a reference to a new column that holds values like model's.
 func (b *binder) newColumn(qualifier, name string, model *plan.Expr) *plan.Expr {
 	ref := plan.NewColumn(b.statement.NewCol(plan.ColumnInfo{Qualifier: qualifier, Name: name, Type: model.Type}), model.Type)
-	ref.Modifier, ref.Fields, ref.Location = model.Modifier, model.Fields, model.Location
+	ref.Modifier, ref.Domain, ref.Fields, ref.Location = model.Modifier, model.Domain, model.Fields, model.Location
 	return ref
 }
 

@@ -52,7 +52,7 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 		return at(n.Location, b.variadicCall(n, schema, name, args)), nil
 	}
 	if name == "pg_typeof" && len(args) == 1 {
-		return plan.NewConst(types.RegType.Type, types.NewInt(int64(args[0].Type.OID))), nil
+		return plan.NewConst(types.RegType.Type, types.NewInt(int64(args[0].Declared().OID()))), nil
 	}
 	call, err := b.Call(strings.Join(Names(n.Funcname), "."), b.overloads(schema, name), args, names)
 	if t := types.ByName(name); err != nil && t != nil && len(args) == 1 && typing.CanCoerce(args[0].Type, t, builtin.Explicit) {

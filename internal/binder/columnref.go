@@ -37,6 +37,9 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 		if c := src.column(names[last], ref.Location); c != nil {
 			return *c
 		}
+		if call := b.computedField(s, src, ref); call != nil {
+			return column{name: names[last], expr: call}
+		}
 		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column %s.%s does not exist", names[last-1], names[last]).At(ref.Location), names[last], src))
 	}
 	for level := s; level != nil; level = level.outer {
@@ -49,6 +52,20 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location), names[0], s.sources...))
 	}
 	return b.wholeRow(src)
+}
+
+// computedField binds t.f as the call f(t), or returns nil if there is no such function. Stored SQL must spell the call out.
+func (b *binder) computedField(s *scope, src *source, ref *pg.ColumnRef) *plan.Expr {
+	name, last := symbolOf(ref.Fields), len(ref.Fields)-1
+	overloads := b.overloads("", name)
+	if len(overloads) == 0 || b.env.Trace != nil {
+		return nil
+	}
+	if _, err := b.Call(name, overloads, []*plan.Expr{b.wholeRow(src).expr}, nil); err != nil {
+		return nil
+	}
+	row := pg.MakeColumnRefNode(append(slices.Clone(ref.Fields[:last]), pg.MakeAStarNode()), ref.Location)
+	return b.call(s, &pg.FuncCall{Funcname: ref.Fields[last:], Args: []*pg.Node{row}, Location: ref.Location})
 }
 
 // suggesting adds a hint to err if one column of the sources is spelled more like name than any other.

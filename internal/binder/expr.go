@@ -3,6 +3,7 @@ package binder
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -166,11 +167,14 @@ func (b *binder) param(n *pg.ParamRef) *plan.Expr {
 }
 
 func (b *binder) cast(s *scope, n *pg.TypeCast) *plan.Expr {
-	t, modifier := b.resolveType(n.TypeName)
-	if elements := n.Arg.GetAArrayExpr(); elements != nil && t.Elem != nil {
-		return b.explicit(b.array(s, elements, t), t, modifier, n.Location)
+	t := b.resolveType(n.TypeName)
+	var e *plan.Expr
+	if elements := n.Arg.GetAArrayExpr(); elements != nil && t.DataType().Elem != nil {
+		e = b.array(s, elements, t.DataType())
+	} else {
+		e = b.expr(s, n.Arg)
 	}
-	return b.explicit(b.expr(s, n.Arg), t, modifier, n.Location)
+	return b.conformed(b.explicit(e, t.DataType(), t.Modifier, n.Location), t)
 }
 
 func (b *binder) explicit(e *plan.Expr, t *types.Type, modifier int32, location int32) *plan.Expr {
@@ -318,9 +322,15 @@ func (b *binder) caseArms(s *scope, n *pg.CaseExpr, condition func(*pg.CaseWhen)
 
 // unified converts args to their common type, and returns an expression of that type over them.
 func (b *binder) unified(op plan.Op, construct string, args []*plan.Expr) *plan.Expr {
+	domain := args[0].Domain
+	if slices.ContainsFunc(args, func(arg *plan.Expr) bool { return arg.Domain != domain }) {
+		domain = 0
+	}
 	modifier := must(b.Unify(construct, args))
 	e := plan.New(op, args[0].Type, args...)
-	e.Modifier = modifier
+	if e.Modifier = modifier; op != plan.MakeArray {
+		e.Domain = domain
+	}
 	for _, arg := range args {
 		if e.Fields == nil {
 			e.Fields = arg.Fields

@@ -175,7 +175,7 @@ func (b *binder) tableFunction(s *scope, node *pg.Node, qualifier, name string, 
 		if call.Type != types.Record.Type || hasColumns {
 			fail(pgerr.New(pgerr.SyntaxError, "a column definition list is only allowed for functions returning \"record\"").At(call.Location))
 		}
-		call.Fields = b.definedFields(definitions)
+		b.defineFields(call, definitions)
 	}
 	f := plan.SetFunc{Call: call, Spread: call.Type.IsRecord() && (!hasColumns || call.Func.Set == nil)}
 	var columns []column
@@ -191,11 +191,19 @@ func (b *binder) tableFunction(s *scope, node *pg.Node, qualifier, name string, 
 	return f, columns
 }
 
-func (b *binder) definedFields(definitions []*pg.Node) []types.Field {
-	fields := make([]types.Field, len(definitions))
+// defineFields gives the records of a call the fields that a column definition list describes.
+func (b *binder) defineFields(call *plan.Expr, definitions []*pg.Node) {
+	call.Fields = make([]types.Field, len(definitions))
+	modifiers := make([]int32, len(definitions))
 	for i, definition := range definitions {
-		t, _ := b.resolveType(definition.GetColumnDef().TypeName)
-		fields[i] = types.Field{Name: definition.GetColumnDef().Colname, Type: t}
+		def := definition.GetColumnDef()
+		t := b.resolveType(def.TypeName)
+		if t.DomainOID != 0 {
+			fail(pgerr.Unsupported("a domain in a column definition list").At(def.Location))
+		}
+		call.Fields[i], modifiers[i] = types.Field{Name: def.Colname, Type: t.DataType()}, t.Modifier
 	}
-	return fields
+	if slices.Max(modifiers) != types.NoModifier {
+		call.Type = types.NewComposite(types.Record.OID, types.Record.ArrayOID, types.Record.Name, call.Fields, modifiers...)
+	}
 }

@@ -83,6 +83,7 @@ func (b *binder) userCall(n *pg.FuncCall, call *plan.Expr) {
 	if fn.Result.IsTrigger() {
 		fail(pgerr.New(pgerr.FeatureNotSupported, "trigger functions can only be called as triggers").At(n.Location))
 	}
+	call.Domain = fn.Defined.Result.DomainOID
 	b.env.Trace.Name(&n.Funcname, fn.Defined.ID)
 	b.require(b.userRights, catalog.MayExecute, fn.Defined, 0)
 	if last := len(fn.Args) - 1; fn.Variadic && !n.FuncVariadic {
@@ -195,7 +196,7 @@ func (b *binder) result(r relation, t *types.Type, fields []types.Field) *plan.E
 	row := plan.New(plan.MakeRow, t)
 	row.Fields = fields
 	for i, c := range columns {
-		row.Args = append(row.Args, convert(c.expr, fields[i].Type))
+		row.Args = append(row.Args, must(b.Coerce(convert(c.expr, fields[i].Type), fields[i].Type, t.FieldModifier(i), builtin.Assignment)))
 	}
 	return row
 }
@@ -207,7 +208,7 @@ func (b *binder) inlinable(call *plan.Expr) *pg.SelectStmt {
 		return nil
 	}
 	f := call.Func.Defined
-	if f.SecurityDefiner || !b.userRights.May(catalog.MayExecute, f) {
+	if f.SecurityDefiner || b.hasDomains(f) || !b.userRights.May(catalog.MayExecute, f) {
 		return nil
 	}
 	if f.Language != catalog.SQL || len(f.Settings) > 0 || call.Type == types.Void.Type || b.inlined >= maxInlined || slices.Contains(b.expanding, f.ID) ||

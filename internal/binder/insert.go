@@ -80,9 +80,14 @@ func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
 	values := make([]*plan.Expr, len(in.table.Columns))
 	for i, e := range given {
 		if c := in.table.Columns[in.positions[i]]; in.parts[i] != nil {
-			e = b.assign(b.withPart(newBlock(nil), cmp.Or(values[in.positions[i]], ofType(c.DataType())), in.parts[i], e, c.Name), c)
+			e = b.withPart(newBlock(nil), cmp.Or(values[in.positions[i]], ofType(c.DataType())), in.parts[i], e, c.Name)
 		}
 		values[in.positions[i]] = e
+	}
+	for i, position := range in.positions[:len(given)] {
+		if in.parts[i] != nil && slices.Index(in.positions, position) == i { // it is whole by now
+			values[position] = b.assign(values[position], in.table.Columns[position])
+		}
 	}
 	for i, c := range in.table.Columns {
 		if values[i] == nil {
@@ -223,7 +228,11 @@ func BindCopyFrom(env Env, n *pg.CopyStmt) (statement *plan.Statement, columns [
 			}
 			where := s.seeing(read).in(clause{name: "COPY FROM WHERE conditions", noQueries: true})
 			write.Input = filtered(&plan.CopySource{Cols: colsOf(read.columns)}, b.condition(where, n.WhereClause, "WHERE"))
-			write.Unmatched = []plan.Action{b.insertAction(in, relation{columns: read.columns}.exprs())}
+			given := relation{columns: read.columns}.exprs()
+			for i, c := range columns {
+				given[i] = b.conformed(given[i], c.Type)
+			}
+			write.Unmatched = []plan.Action{b.insertAction(in, given)}
 			return relation{node: write, returnsNothing: true}
 		})
 	})

@@ -55,7 +55,7 @@ func field(record *plan.Expr, position int) *plan.Expr {
 		return record.Args[position]
 	}
 	e := plan.New(plan.Field, record.Fields[position].Type, record)
-	e.N = position
+	e.N, e.Modifier = position, record.Type.FieldModifier(position)
 	return e
 }
 

@@ -94,7 +94,9 @@ func (b *binder) storedExpr(src *source, text string) *plan.Expr {
 	s := newBlock(nil)
 	if src != nil {
 		named := *src
-		named.name, named.qualifiedOnly = src.row.Table.Name, false
+		if src.row != nil {
+			named.name, named.qualifiedOnly = src.row.Table.Name, false
+		}
 		s = s.seeing(&named)
 	}
 	return b.expr(s, must(parser.ParseExpr(text)))
@@ -102,8 +104,14 @@ func (b *binder) storedExpr(src *source, text string) *plan.Expr {
 
 // defaultOf returns the value that a column takes when a statement gives it none.
 func (b *binder) defaultOf(c catalog.Column) *plan.Expr {
-	if c.Default == "" || c.Generated == catalog.Stored {
-		return must(b.Coerce(ofType(c.DataType()), c.DataType(), types.NoModifier, builtin.Assignment))
+	if domain := b.env.Path.DomainOf(c.Type); domain != nil && c.Default == "" {
+		c.Default = domain.Default
+	}
+	switch {
+	case c.Generated == catalog.Stored:
+		return ofType(c.DataType())
+	case c.Default == "":
+		return b.conformed(ofType(c.DataType()), c.Type)
 	}
 	e := b.storedExpr(nil, c.Default)
 	if c.Generated != "" {

@@ -12,39 +12,32 @@ import (
 	"github.com/cgsql/cgsql/internal/types"
 )
 
-// ResolveType returns the type and modifier that a type name in a statement means.
-func ResolveType(env Env, name *pg.TypeName) (t *types.Type, modifier int32, err error) {
+// ResolveType returns the type that a name in a statement means.
+func ResolveType(env Env, name *pg.TypeName) (t catalog.Type, err error) {
 	defer catch(&err)
-	t, modifier = (&binder{env: env}).resolveType(name)
-	return t, modifier, nil
+	return (&binder{env: env}).resolveType(name), nil
 }
 
-func (b *binder) resolveType(name *pg.TypeName) (*types.Type, int32) {
+func (b *binder) resolveType(name *pg.TypeName) catalog.Type {
+	var t catalog.Type
 	if name.PctType {
-		return b.typeOfColumn(Names(name.Names), name.Location)
+		t = b.typeOfColumn(Names(name.Names), name.Location)
+	} else {
+		t = b.namedType(name)
 	}
-	t := b.namedType(b.splitName(Names(name.Names), name.Location))
-	if last := symbolOf(name.Names); t == nil && builtin.LacksType(last) {
-		fail(pgerr.Unsupported("the type %s", last).At(name.Location))
+	switch data := t.DataType(); {
+	case len(name.ArrayBounds) == 0:
+		return t
+	case data.Array == nil && t.DomainOID != 0:
+		fail(pgerr.Unsupported("an array of a domain over an array").At(name.Location))
+	case data.Array == nil:
+		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s[]\" does not exist", data).At(name.Location))
 	}
-	if t == nil {
-		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(Names(name.Names), ".")).At(name.Location))
-	}
-	if definer := catalog.TypeOf(t, types.NoModifier).Definer(); definer != 0 {
-		b.env.Trace.Name(&name.Names, definer)
-	}
-	modifier := resolveModifier(t, name)
-	if len(name.ArrayBounds) == 0 {
-		return t, modifier
-	}
-	if t.Array == nil {
-		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s[]\" does not exist", t).At(name.Location))
-	}
-	return t.Array, modifier
+	return t.ArrayOf()
 }
 
 // typeOfColumn resolves table.column%TYPE.
-func (b *binder) typeOfColumn(names []string, location int32) (*types.Type, int32) {
+func (b *binder) typeOfColumn(names []string, location int32) catalog.Type {
 	if len(names) < 2 {
 		fail(pgerr.New(pgerr.SyntaxError, "improper %%TYPE reference (too few dotted names): %s", names[0]).At(location))
 	}
@@ -52,18 +45,26 @@ func (b *binder) typeOfColumn(names []string, location int32) (*types.Type, int3
 	if !ok || table.Find(names[len(names)-1]) < 0 {
 		fail(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" of relation \"%s\" does not exist", names[len(names)-1], names[len(names)-2]).At(location))
 	}
-	c := table.Columns[table.Find(names[len(names)-1])]
-	return c.DataType(), c.Modifier
+	return table.Columns[table.Find(names[len(names)-1])].Type
 }
 
-func (b *binder) namedType(schema, name string) *types.Type {
+func (b *binder) namedType(n *pg.TypeName) catalog.Type {
+	schema, name := b.splitName(Names(n.Names), n.Location)
 	if t := types.ByName(name); t != nil && (schema == "" || holdsBuiltins(schema, t.Extension)) {
-		return t
+		return catalog.TypeOf(t, resolveModifier(t, n))
 	}
-	if definer := b.env.Path.FindType(schema, name); definer != nil {
-		return b.env.Path.Type(uint32(definer.Head().ID))
+	definer := b.env.Path.FindType(schema, name)
+	if definer == nil && builtin.LacksType(name) {
+		fail(pgerr.Unsupported("the type %s", name).At(n.Location))
 	}
-	return nil
+	if definer == nil {
+		fail(pgerr.New(pgerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(Names(n.Names), ".")).At(n.Location))
+	}
+	id := definer.Head().ID
+	resolveModifier(b.env.Path.Type(uint32(id)), n) // it takes none
+	b.env.Trace.Name(&n.Names, id)
+	t, _ := b.env.Path.Declared(uint32(id))
+	return t
 }
 
 // holdsBuiltins reports whether a schema has what belongs to an extension, or to none.

@@ -52,7 +52,7 @@ func (b *binder) delete(outer *scope, n *pg.DeleteStmt) relation {
 func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) plan.Action {
 	s = s.plain("UPDATE")
 	table := old.base.row.Table
-	values := make([]*plan.Expr, len(table.Columns))
+	values, inParts := make([]*plan.Expr, len(table.Columns)), make([]bool, len(table.Columns))
 	for _, node := range assignments {
 		target := node.GetResTarget()
 		position := old.position(target.Name, target.Location, catalog.MayUpdate)
@@ -70,13 +70,20 @@ func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) pl
 			if values[position] == nil {
 				values[position] = old.base.row.Ref(position)
 			}
-			e = b.withPart(s, values[position], target.Indirection, e, c.Name)
+			values[position], inParts[position] = b.withPart(s, values[position], target.Indirection, e, c.Name), true
+			continue
 		case values[position] != nil:
 			fail(pgerr.New(pgerr.SyntaxError, "multiple assignments to same column \"%s\"", c.Name))
 		case e == nil:
-			e = b.defaultOf(c)
+			values[position] = b.defaultOf(c)
+			continue
 		}
 		values[position] = b.assign(e, c)
+	}
+	for i, c := range table.Columns {
+		if inParts[i] { // a domain is checked only once the value is whole
+			values[i] = b.assign(values[i], c)
+		}
 	}
 	return plan.Action{Kind: plan.DoUpdate, Values: values}
 }

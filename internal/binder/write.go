@@ -58,7 +58,7 @@ func (b *binder) assign(e *plan.Expr, c catalog.Column) *plan.Expr {
 		fail(pgerr.New(pgerr.DatatypeMismatch, "column \"%s\" is of type %s but expression is of type %s", c.Name, t, e.Type).
 			WithHint("You will need to rewrite or cast the expression.").At(e.Location))
 	}
-	return must(b.Coerce(e, t, c.Modifier, builtin.Assignment))
+	return b.conformed(must(b.Coerce(e, t, c.Modifier, builtin.Assignment)), c.Type)
 }
 
 // value binds an item of VALUES or SET. It returns nil for DEFAULT.
@@ -80,16 +80,19 @@ func BindAssignment(env Env, target *pg.A_Indirection, value *pg.Node) (*plan.St
 	})
 }
 
-// withPart returns whole, an array or a jsonb, with the part that some subscripts lead to replaced.
+// withPart returns whole, an array, a record or a jsonb, with the part that some steps lead to replaced.
 func (b *binder) withPart(s *scope, whole *plan.Expr, steps []*pg.Node, value *plan.Expr, name string) *plan.Expr {
 	indices := leadingIndices(steps)
 	switch {
 	case value == nil:
 		fail(pgerr.New(pgerr.FeatureNotSupported, "cannot set an array element to DEFAULT"))
-	case len(indices) < len(steps):
-		fail(pgerr.Unsupported("assigning to a field of \"%s\"", name))
+	case len(steps) == 0:
+		return value
+	case len(indices) == 0:
+		return b.withField(s, whole, steps, value)
 	}
 	part := b.subscript(s, whole, indices)
+	value = b.withPart(s, part, steps[len(indices):], value, name)
 	e := plan.New(plan.SetElement, whole.Type, whole, b.assign(value, catalog.Column{Name: name, Type: catalog.TypeOf(part.Type, whole.Modifier)}))
 	if whole.Type != types.JSONB.Type {
 		if e.Args = append(e.Args, part.Args[1:]...); part.Op == plan.Slice {
@@ -101,4 +104,19 @@ func (b *binder) withPart(s *scope, whole *plan.Expr, steps []*pg.Node, value *p
 		e.Args = append(e.Args, b.operator("->", -1, ofType(whole.Type), b.known(b.expr(s, index.Uidx))).Args[1])
 	}
 	return e
+}
+
+// withField is withPart for steps that start with the name of a field.
+func (b *binder) withField(s *scope, record *plan.Expr, steps []*pg.Node, value *plan.Expr) *plan.Expr {
+	name := steps[0].GetString_().GetSval()
+	if !record.Type.IsRecord() {
+		fail(pgerr.New(pgerr.DatatypeMismatch, "cannot assign to field \"%s\" because type %s is not a composite type", name, record.Type))
+	}
+	old := selectField(record, name)
+	row := plan.New(plan.MakeRow, record.Type, relation{columns: fieldsOf(record)}.exprs()...)
+	row.Fields = record.Fields
+	position := slices.IndexFunc(row.Fields, func(f types.Field) bool { return f.Name == name })
+	into := catalog.Column{Name: name, Type: catalog.TypeOf(old.Type, record.Type.FieldModifier(position))}
+	row.Args[position] = b.assign(b.withPart(s, old, steps[1:], value, name), into)
+	return row
 }

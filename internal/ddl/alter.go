@@ -73,6 +73,9 @@ func (c *Context) switchesNoTriggers(n *pg.AlterTableStmt) bool {
 }
 
 func (c *Context) alterTable(n *pg.AlterTableStmt) error {
+	if n.Objtype == pg.ObjectType_OBJECT_TYPE {
+		return c.alterComposite(n)
+	}
 	if c.switchesNoTriggers(n) {
 		return nil
 	}

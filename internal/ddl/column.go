@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -72,10 +73,16 @@ func (c *Context) addColumnTo(table *catalog.Table, n *pg.AlterTableCmd) error {
 
 // fillColumn gives the existing rows their values in a new column. It rewrites them only if the values may differ.
 func (c *Context) fillColumn(table *catalog.Table, column *catalog.Column) error {
-	if column.Default == "" {
+	text := column.Default
+	if domain := c.Txn.Catalog().DomainOf(column.Type); domain != nil {
+		if text = cmp.Or(text, domain.Default, "NULL"); !c.hasRows(c.Txn.Catalog().Table(table.ID)) {
+			text = "" // no row needs it to pass the domain's constraints
+		}
+	}
+	if text == "" {
 		return c.putAltered(table)
 	}
-	node, err := parser.ParseExpr(column.Default)
+	node, err := parser.ParseExpr(text)
 	if err != nil {
 		return err
 	}

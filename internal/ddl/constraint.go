@@ -175,7 +175,7 @@ func (c *Context) setDefault(table *catalog.Table, column *catalog.Column, k con
 		column.Generated = identities[k.GeneratedWhen]
 		return c.giveSequence(table, column, catalog.Sequence{}, k.Options)
 	case pg.ConstrType_CONSTR_DEFAULT:
-		if k.RawExpr.GetAConst().GetIsnull() {
+		if k.RawExpr.GetAConst().GetIsnull() && column.DomainOID == 0 { // a domain has a default of its own
 			return nil
 		}
 		column.Default, _, err = c.storedExpr(nil, binder.Scalar{Node: k.RawExpr, Place: "DEFAULT expressions", Into: column})

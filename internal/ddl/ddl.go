@@ -105,6 +105,10 @@ func (c *Context) dispatch(node *pg.Node) (name string, run func() (tag string, 
 		return command(map[bool]string{true: "VACUUM", false: "ANALYZE"}[n.VacuumStmt.IsVacuumcmd], c.vacuum, n.VacuumStmt)
 	case *pg.Node_CreateEnumStmt:
 		return command("CREATE TYPE", c.createEnum, n.CreateEnumStmt)
+	case *pg.Node_CreateDomainStmt:
+		return command("CREATE DOMAIN", c.createDomain, n.CreateDomainStmt)
+	case *pg.Node_CompositeTypeStmt:
+		return command("CREATE TYPE", c.createComposite, n.CompositeTypeStmt)
 	case *pg.Node_CreateFunctionStmt:
 		return command(map[bool]string{true: "CREATE PROCEDURE", false: "CREATE FUNCTION"}[n.CreateFunctionStmt.IsProcedure], c.createFunction, n.CreateFunctionStmt)
 	case *pg.Node_CreateTrigStmt:
@@ -128,6 +132,8 @@ func (c *Context) dispatchChange(node *pg.Node) (name string, run func() (tag st
 		return command("ALTER EXTENSION", c.updateExtension, n.AlterExtensionStmt)
 	case *pg.Node_AlterEnumStmt:
 		return command("ALTER TYPE", c.alterEnum, n.AlterEnumStmt)
+	case *pg.Node_AlterDomainStmt:
+		return command("ALTER DOMAIN", c.alterDomain, n.AlterDomainStmt)
 	case *pg.Node_AlterFunctionStmt:
 		return command("ALTER "+objectWord(n.AlterFunctionStmt.Objtype), c.alterFunction, n.AlterFunctionStmt)
 	case *pg.Node_RenameStmt:

@@ -54,6 +54,15 @@ func tiesOf(schema *catalog.Snapshot, object catalog.Object) (ties []tie) {
 		for _, check := range o.Checks {
 			need(part{Ref: self.Ref, check: check.Name}, o.ID, check.Uses...)
 		}
+	case *catalog.Domain:
+		need(self, 0, append([]catalog.Ref{definerOf(schema, o, o.Type)}, o.Uses...)...)
+		for _, check := range o.Checks {
+			need(part{Ref: self.Ref, check: check.Name}, 0, check.Uses...)
+		}
+	case *catalog.Composite:
+		for _, c := range o.Columns {
+			need(part{Ref: catalog.Ref{Object: o.ID, Column: c.ID}}, 0, definerOf(schema, o, c.Type))
+		}
 	case *catalog.Index:
 		need(self, o.Table, slices.Concat(refsTo(o.Table, o.Columns()), o.Uses)...)
 		return ties
@@ -94,14 +103,14 @@ func refsTo(table catalog.ID, columns []catalog.ColumnID) []catalog.Ref {
 	return refs
 }
 
-// definerOf returns the enum, table or extension that a type in an object comes from, if any.
+// definerOf returns the type, table or extension that a type in an object comes from, if any.
 func definerOf(schema *catalog.Snapshot, user catalog.Object, t catalog.Type) catalog.Ref {
-	if name := t.DataType().Extension; name != "" {
+	if name := t.DataType().Extension; name != "" && t.DomainOID == 0 {
 		if extension := schema.Extension(schema.SchemaOf(user).Parent, name); extension != nil {
 			return catalog.Ref{Object: extension.ID}
 		}
 	}
-	return catalog.Ref{Object: t.Definer()}
+	return catalog.Ref{Object: t.DeclaredBy()}
 }
 
 // tiesTo returns the ties that dropping p would break.
@@ -186,6 +195,11 @@ func (c *Context) gather(r *removal, p part) error {
 	if err := c.lockForRemoval(object); err != nil {
 		return err
 	}
+	if composite, ok := object.(*catalog.Composite); ok && p.Column != 0 && !r.covers(whole(p.Object)) {
+		if err := c.checkReshapable(composite, nil, false); err != nil {
+			return err
+		}
+	}
 	for _, t := range c.tiesTo(p) {
 		if t.belongs {
 			r.add(t.part)
@@ -211,26 +225,35 @@ func (c *Context) errDependents(asked []part, t tie) error {
 func (c *Context) remove(r *removal) {
 	for _, p := range r.parts {
 		object := c.Txn.Catalog().Object(p.Object)
-		if object == nil {
-			continue
-		}
-		if r.has[whole(p.Object)] {
+		switch {
+		case object == nil:
+		case r.has[whole(p.Object)]:
 			c.Txn.Drop(object)
-			continue
-		}
-		table := catalog.Copy(object.(*catalog.Table))
-		switch position := table.Position(p.Column); {
-		case p.check != "":
-			table.Checks = slices.DeleteFunc(table.Checks, func(check catalog.Check) bool { return check.Name == p.check })
-		case position < 0:
-		case p.isDefault:
-			column := &table.Columns[position]
-			column.Default, column.Uses, column.Generated = "", nil, ""
 		default:
-			table.Columns = slices.Delete(table.Columns, position, position+1)
+			c.Txn.Put(without(object, p))
 		}
-		c.Txn.Put(table)
 	}
+}
+
+// without returns a copy of a table or type that lacks one of its parts.
+func without(object catalog.Object, p part) catalog.Object {
+	isCheck := func(check catalog.Check) bool { return check.Name == p.check }
+	isColumn := func(column catalog.Column) bool { return column.ID == p.Column }
+	object = catalog.Copy(object)
+	switch o := object.(type) {
+	case *catalog.Domain:
+		o.Checks = slices.DeleteFunc(o.Checks, isCheck)
+	case *catalog.Composite:
+		o.Columns = slices.DeleteFunc(o.Columns, isColumn)
+	case *catalog.Table:
+		if position := o.Position(p.Column); !p.isDefault {
+			o.Checks, o.Columns = slices.DeleteFunc(o.Checks, isCheck), slices.DeleteFunc(o.Columns, isColumn)
+		} else if position >= 0 {
+			column := &o.Columns[position]
+			column.Default, column.Uses, column.Generated = "", nil, ""
+		}
+	}
+	return object
 }
 
 // lockForRemoval waits until nothing uses an object.
@@ -248,7 +271,7 @@ func (c *Context) lockForRemoval(object catalog.Object) error {
 
 func (c *Context) describePart(p part) string {
 	object := c.Txn.Catalog().Object(p.Object)
-	switch table, _ := object.(*catalog.Table); {
+	switch {
 	case object == nil:
 		return "an object that has been dropped"
 	case p.check != "":
@@ -256,6 +279,10 @@ func (c *Context) describePart(p part) string {
 	case p.isDefault:
 		return "default value for " + c.describePart(part{Ref: p.Ref})
 	case p.Column != 0:
+		table, _ := object.(*catalog.Table)
+		if composite, ok := object.(*catalog.Composite); ok {
+			table = asTable(composite)
+		}
 		return "column " + table.Column(p.Column).Name + " of " + c.describe(object)
 	}
 	return c.describe(object)

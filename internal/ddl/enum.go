@@ -13,12 +13,11 @@ import (
 )
 
 func (c *Context) createEnum(n *pg.CreateEnumStmt) error {
-	name := rangeOf(binder.Names(n.TypeName))
-	schema, err := c.schemaFor(name)
+	header, err := c.newType(rangeOf(binder.Names(n.TypeName)))
 	if err != nil {
 		return err
 	}
-	enum := &catalog.Enum{Header: c.owned(catalog.TypeClass, catalog.Header{ID: c.Txn.NewID(), Parent: schema, Name: name.Relname}, c.path().User)}
+	enum := &catalog.Enum{Header: header}
 	if err := c.claimFor(enum); err != nil {
 		return err
 	}
@@ -54,6 +53,9 @@ func (c *Context) alterEnum(n *pg.AlterEnumStmt) error {
 	object, err := c.resolve("type", pg.MakeListNode(n.TypeName), mode, false)
 	if err != nil {
 		return err
+	}
+	if _, ok := object.(*catalog.Enum); !ok {
+		return pgerr.New(pgerr.WrongObjectType, "%s is not an enum", object.Head().Name)
 	}
 	enum, existing := catalog.Copy(object.(*catalog.Enum)), cmp.Or(n.OldVal, n.NewValNeighbor)
 	if err := checkLabel(enum, n.NewVal); err != nil {

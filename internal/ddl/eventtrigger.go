@@ -62,7 +62,8 @@ func (c *Context) recordDropped(r *removal, asked, cascaded []part) {
 	schema := c.Txn.Catalog()
 	for _, p := range r.parts {
 		object := schema.Object(p.Object)
-		if _, isEventTrigger := object.(*catalog.EventTrigger); object != nil && !isEventTrigger {
+		isPartOfType := catalog.ClassOf(object) == catalog.TypeClass && p != whole(p.Object)
+		if _, isEventTrigger := object.(*catalog.EventTrigger); object != nil && !isEventTrigger && !isPartOfType {
 			c.dropped = append(c.dropped, builtin.Dropped{
 				Schema: schema, Ref: p.Ref, IsDefault: p.isDefault, Check: p.check,
 				Asked: slices.Contains(asked, p), Cascaded: slices.Contains(cascaded, p),

@@ -68,11 +68,11 @@ func (c *Context) readParams(f *catalog.Function, n *pg.CreateFunctionStmt) erro
 	var last catalog.Param // of the inputs
 	for _, node := range n.Parameters {
 		def := node.GetFunctionParameter()
-		t, _, err := c.usableType(def.ArgType)
+		declared, err := c.signatureType(def.ArgType)
 		if err != nil {
 			return err
 		}
-		p := catalog.Param{Name: def.Name, Mode: cmp.Or(paramModes[def.Mode], catalog.In), Type: catalog.TypeOf(t, types.NoModifier)}
+		t, p := declared.DataType(), catalog.Param{Name: def.Name, Mode: cmp.Or(paramModes[def.Mode], catalog.In), Type: declared}
 		clashes := func(q catalog.Param) bool {
 			return q.Name == p.Name && (q.IsInput() && p.IsInput() || q.IsOutput() && p.IsOutput())
 		}
@@ -106,26 +106,26 @@ func (c *Context) readParams(f *catalog.Function, n *pg.CreateFunctionStmt) erro
 }
 
 func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err error) {
-	var implied, t *types.Type
+	var implied catalog.Type
 	outputs := f.Outputs()
 	switch {
 	case len(outputs) == 1:
-		implied = outputs[0].DataType()
+		implied = outputs[0].Type
 	case len(outputs) > 1:
-		implied = types.Record.Type
+		implied = catalog.TypeOf(types.Record.Type, types.NoModifier)
 	case f.Procedure:
-		implied = types.Void.Type
+		implied = catalog.TypeOf(types.Void.Type, types.NoModifier)
 	}
-	if t = implied; n.ReturnType != nil {
-		if t, _, err = c.usableType(n.ReturnType); err != nil {
+	if f.Result = implied; n.ReturnType != nil {
+		if f.Result, err = c.signatureType(n.ReturnType); err != nil {
 			return err
 		}
 	}
-	switch {
+	switch t := f.Result.DataType(); {
 	case t == nil:
 		return errDefinition("function result type must be specified")
-	case implied != nil && t != implied:
-		return errDefinition("function result type must be %s because of OUT parameters", implied)
+	case implied.TypeOID != 0 && f.Result.OID() != implied.OID():
+		return errDefinition("function result type must be %s because of OUT parameters", implied.DataType())
 	case len(outputs) > 1 && slices.ContainsFunc(outputs, func(p catalog.Param) bool { return typing.IsPolymorphic(p.DataType()) }):
 		return pgerr.Unsupported("a polymorphic type among several outputs")
 	case t == types.Any.Type || typing.IsPolymorphic(t) && !slices.ContainsFunc(inputTypes(f), typing.IsPolymorphic):
@@ -133,7 +133,7 @@ func (c *Context) readResult(f *catalog.Function, n *pg.CreateFunctionStmt) (err
 	case t.IsTrigger() && len(f.Params) > 0:
 		return errDefinition("trigger functions cannot have declared arguments")
 	}
-	f.Result, f.Set = catalog.TypeOf(t, types.NoModifier), n.ReturnType.GetSetof()
+	f.Set = n.ReturnType.GetSetof()
 	return nil
 }
 
@@ -253,8 +253,8 @@ func (c *Context) claimSignature(f *catalog.Function, n *pg.CreateFunctionStmt) 
 		return pgerr.New(pgerr.WrongObjectType, "cannot change routine kind").WithDetail("\"%s\" is a %s.", f.Name, access.KindOf(old))
 	}
 	hint := "Use DROP FUNCTION " + signature(f.Name, inputTypes(f)) + " first."
-	sameOutput := func(p, q catalog.Param) bool { return p.Name == q.Name && p.TypeOID == q.TypeOID }
-	if f.Result.TypeOID != old.Result.TypeOID || f.Set != old.Set || f.Result.DataType() == types.Record.Type && !slices.EqualFunc(f.Outputs(), old.Outputs(), sameOutput) {
+	sameOutput := func(p, q catalog.Param) bool { return p.Name == q.Name && p.OID() == q.OID() }
+	if f.Result.OID() != old.Result.OID() || f.Set != old.Set || f.Result.DataType() == types.Record.Type && !slices.EqualFunc(f.Outputs(), old.Outputs(), sameOutput) {
 		return errDefinition("cannot change return type of existing function").WithHint("%s", hint)
 	}
 	for i, was := range old.Inputs() {
@@ -323,10 +323,11 @@ func (c *Context) findFunction(n *pg.ObjectWithArgs) (catalog.Object, error) {
 	}
 	inputs := make([]*types.Type, len(n.Objargs))
 	for i, arg := range n.Objargs {
-		var err error
-		if inputs[i], _, err = binder.ResolveType(c.Binder(), arg.GetTypeName()); err != nil {
+		t, err := binder.ResolveType(c.Binder(), arg.GetTypeName())
+		if err != nil {
 			return nil, err
 		}
+		inputs[i] = t.DataType()
 	}
 	if f := sameSignature(overloads, inputs); f != nil {
 		return f, nil

@@ -19,7 +19,7 @@ var grantedClasses = map[pg.ObjectType]catalog.Class{
 	pg.ObjectType_OBJECT_DATABASE: catalog.DatabaseClass, pg.ObjectType_OBJECT_SCHEMA: catalog.SchemaClass,
 	pg.ObjectType_OBJECT_TABLE: catalog.TableClass, pg.ObjectType_OBJECT_SEQUENCE: catalog.SequenceClass,
 	pg.ObjectType_OBJECT_FUNCTION: catalog.FunctionClass, pg.ObjectType_OBJECT_ROUTINE: catalog.FunctionClass, pg.ObjectType_OBJECT_PROCEDURE: catalog.FunctionClass,
-	pg.ObjectType_OBJECT_TYPE: catalog.TypeClass,
+	pg.ObjectType_OBJECT_TYPE: catalog.TypeClass, pg.ObjectType_OBJECT_DOMAIN: catalog.TypeClass,
 }
 
 func grantTag(isGrant bool) string { return map[bool]string{true: "GRANT", false: "REVOKE"}[isGrant] }

@@ -30,7 +30,7 @@ func (c *Context) copyLike(table *catalog.Table, n *pg.TableLikeClause) (indexes
 		return nil, err
 	}
 	for _, from := range model.Columns {
-		if err := appendColumn(table, from.Name, from.DataType(), from.Modifier); err != nil {
+		if err := c.appendColumn(table, from.Name, from.Type); err != nil {
 			return nil, err
 		}
 		if err := c.copyColumn(table, &table.Columns[len(table.Columns)-1], &from, n.Options); err != nil {

@@ -57,7 +57,7 @@ var missingCodes = map[string]pgerr.Code{
 	"relation": pgerr.UndefinedTable, "index": pgerr.UndefinedObject, "extension": pgerr.UndefinedObject, "type": pgerr.UndefinedObject,
 	"trigger": pgerr.UndefinedObject, "schema": pgerr.InvalidSchemaName, "database": pgerr.InvalidCatalogName, "function": pgerr.UndefinedFunction,
 	"procedure": pgerr.UndefinedFunction, "routine": pgerr.UndefinedFunction,
-	"subscription": pgerr.UndefinedObject, "event trigger": pgerr.UndefinedObject,
+	"subscription": pgerr.UndefinedObject, "event trigger": pgerr.UndefinedObject, "domain": pgerr.UndefinedObject,
 }
 
 // namesOf returns the dotted name in any of the forms that the grammar gives it.
@@ -109,6 +109,10 @@ func (c *Context) resolveFor(kind string, node *pg.Node, mode engine.LockMode, m
 		return nil, c.skipOr(missingOK, pgerr.From(err))
 	case err != nil:
 		return nil, err
+	case kind == "domain":
+		if _, ok := object.(*catalog.Domain); !ok {
+			return nil, errWrongKind(name.Relname, kind)
+		}
 	case kind == "type" && access.KindOf(object) != kind:
 		return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because %s requires it", name.Relname, c.describe(object))
 	case kind != "relation" && kind != "routine" && access.KindOf(object) != kind:
@@ -150,7 +154,7 @@ func (c *Context) find(kind string, node *pg.Node) (catalog.Object, error) {
 		return orNil(path.Subscription(path.DatabaseID, name.Relname)), c.checkSubscriber()
 	case "event trigger":
 		return orNil(named(path.EventTriggers(path.DatabaseID), name.Relname)), nil
-	case "type":
+	case "type", "domain":
 		return path.FindType(name.Schemaname, name.Relname), nil
 	case "function", "procedure", "routine":
 		return c.findFunction(node.GetObjectWithArgs())

@@ -20,7 +20,7 @@ import (
 )
 
 // columnsFrom gives a new table or view the columns of a query, the first of them under other names.
-func columnsFrom(table *catalog.Table, statement *plan.Statement, names []*pg.Node) error {
+func (c *Context) columnsFrom(table *catalog.Table, statement *plan.Statement, names []*pg.Node) error {
 	if len(names) > len(statement.Results) {
 		return pgerr.New(pgerr.SyntaxError, "too many column names were specified")
 	}
@@ -29,7 +29,7 @@ func columnsFrom(table *catalog.Table, statement *plan.Statement, names []*pg.No
 		if i < len(names) {
 			result.Name = names[i].GetString_().GetSval()
 		}
-		if err := appendColumn(table, result.Name, result.Type, result.Modifier); err != nil {
+		if err := c.appendColumn(table, result.Name, statement.Outputs[i].Declared()); err != nil {
 			return err
 		}
 	}
@@ -45,7 +45,7 @@ func (c *Context) defineView(view *catalog.Table, query *pg.Node, names []*pg.No
 	if view.Query = text; statement.Changes {
 		return false, pgerr.New(pgerr.FeatureNotSupported, "views must not contain data-modifying statements in WITH")
 	}
-	return slices.ContainsFunc(statement.Uses, func(use plan.Use) bool { return c.isTemporary(use.Table) }), columnsFrom(view, statement, names)
+	return slices.ContainsFunc(statement.Uses, func(use plan.Use) bool { return c.isTemporary(use.Table) }), c.columnsFrom(view, statement, names)
 }
 
 func createAsTag(n *pg.CreateTableAsStmt) string {
@@ -88,7 +88,7 @@ func (c *Context) defineAs(table *catalog.Table, n *pg.CreateTableAsStmt) error 
 	if err != nil {
 		return err
 	}
-	return columnsFrom(table, statement, n.Into.ColNames)
+	return c.columnsFrom(table, statement, n.Into.ColNames)
 }
 
 func (c *Context) nameOf(table *catalog.Table) *pg.RangeVar {
@@ -240,7 +240,7 @@ func checkReplacement(old, view *catalog.Table) error {
 		switch now := view.Columns[i]; {
 		case now.Name != was.Name:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change name of view column \"%s\" to \"%s\"", was.Name, now.Name)
-		case now.TypeOID != was.TypeOID || now.Modifier != was.Modifier:
+		case now.OID() != was.OID() || now.Modifier != was.Modifier:
 			return pgerr.New(pgerr.InvalidTableDefinition, "cannot change data type of view column \"%s\" from %s to %s",
 				was.Name, was.DataType().NameWith(was.Modifier), now.DataType().NameWith(now.Modifier))
 		}

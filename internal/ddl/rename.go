@@ -34,6 +34,10 @@ func renameTag(n *pg.RenameStmt) string {
 		return "ALTER " + objectWord(n.RelationType)
 	case pg.ObjectType_OBJECT_TABCONSTRAINT:
 		return "ALTER TABLE"
+	case pg.ObjectType_OBJECT_DOMCONSTRAINT:
+		return "ALTER DOMAIN"
+	case pg.ObjectType_OBJECT_ATTRIBUTE:
+		return "ALTER TYPE"
 	}
 	return "ALTER " + objectWord(n.RenameType)
 }
@@ -43,6 +47,10 @@ func (c *Context) rename(n *pg.RenameStmt) error {
 	switch n.RenameType {
 	case pg.ObjectType_OBJECT_ROLE:
 		return c.roles().Rename(n)
+	case pg.ObjectType_OBJECT_DOMCONSTRAINT:
+		return c.renameDomainCheck(n)
+	case pg.ObjectType_OBJECT_ATTRIBUTE:
+		return c.renameAttribute(n)
 	case pg.ObjectType_OBJECT_COLUMN, pg.ObjectType_OBJECT_TABCONSTRAINT:
 		kind = "relation"
 	case pg.ObjectType_OBJECT_SCHEMA, pg.ObjectType_OBJECT_DATABASE:
@@ -138,9 +146,9 @@ func (c *Context) claimFor(object catalog.Object) error {
 			return err
 		}
 		taken, code = schema.Schema(o.Parent, o.Name) != nil, pgerr.DuplicateSchema
-	case *catalog.Enum:
-		_, isTable := schema.Relation(o.Parent, o.Name).(*catalog.Table)
-		taken = isTable || schema.Enum(o.Parent, o.Name) != nil
+	case *catalog.Enum, *catalog.Domain, *catalog.Composite:
+		_, isTable := schema.Relation(head.Parent, head.Name).(*catalog.Table)
+		taken = isTable || schema.UserType(head.Parent, head.Name) != nil
 	case *catalog.Function:
 		taken, code = sameSignature(schema.Overloads(o.Parent, o.Name), inputTypes(o)) != nil, pgerr.DuplicateFunction
 	case *catalog.Trigger:
@@ -162,12 +170,15 @@ func (c *Context) claimFor(object catalog.Object) error {
 	return nil
 }
 
-// checkRowTypeName refuses a relation that would share its name with an enum.
+// checkRowTypeName refuses a relation that would share its name with a type.
 func (c *Context) checkRowTypeName(head catalog.Header) error {
-	if c.Txn.Catalog().Enum(head.Parent, head.Name) != nil {
-		return pgerr.New(pgerr.DuplicateObject, "type \"%s\" already exists", head.Name)
+	switch c.Txn.Catalog().UserType(head.Parent, head.Name).(type) {
+	case nil:
+		return nil
+	case *catalog.Composite:
+		return pgerr.New(pgerr.DuplicateTable, "relation \"%s\" already exists", head.Name)
 	}
-	return nil
+	return pgerr.New(pgerr.DuplicateObject, "type \"%s\" already exists", head.Name)
 }
 
 func (c *Context) setSchema(n *pg.AlterObjectSchemaStmt) error {
@@ -208,6 +219,9 @@ func (c *Context) comment(n *pg.CommentStmt) error {
 	if n.Objtype == pg.ObjectType_OBJECT_ROLE {
 		return c.roles().Comment(n)
 	}
+	if n.Objtype == pg.ObjectType_OBJECT_DOMCONSTRAINT {
+		return c.commentOnDomainCheck(n)
+	}
 	if n.Objtype != pg.ObjectType_OBJECT_COLUMN && n.Objtype != pg.ObjectType_OBJECT_TABCONSTRAINT {
 		object, err := c.resolve(kindNamed(n.Objtype), n.Object, engine.ShareUpdateExclusive, false)
 		if err == nil {
@@ -222,7 +236,14 @@ func (c *Context) comment(n *pg.CommentStmt) error {
 	if last == 0 {
 		return pgerr.New(pgerr.SyntaxError, "column name must be qualified")
 	}
-	table, err := c.lockTableOrView(rangeOf(names[:last]), engine.ShareUpdateExclusive, engine.Block, c.owns)
+	owner := rangeOf(names[:last])
+	if _, ok := c.path().FindType(owner.Schemaname, owner.Relname).(*catalog.Composite); ok && n.Objtype == pg.ObjectType_OBJECT_COLUMN {
+		return c.withAttribute(owner, names[last], func(_ *catalog.Table, column *catalog.Column) error {
+			column.Comment = n.Comment
+			return nil
+		})
+	}
+	table, err := c.lockTableOrView(owner, engine.ShareUpdateExclusive, engine.Block, c.owns)
 	if err != nil {
 		return err
 	}

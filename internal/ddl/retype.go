@@ -22,14 +22,15 @@ import (
 // changeType is ALTER COLUMN ... TYPE.
 func (c *Context) changeType(table *catalog.Table, column *catalog.Column, n *pg.AlterTableCmd) error {
 	old, def := c.Txn.Catalog().Table(table.ID), n.Def.GetColumnDef()
-	t, modifier, err := c.columnType(def)
+	declared, err := c.columnType(def)
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(checkColumnType(column.Name, t), c.checkRetypable(table, column)); err != nil {
+	if err := cmp.Or(c.checkColumnType(column.Name, declared), c.checkRetypable(table, column)); err != nil {
 		return err
 	}
-	column.Type, column.Collation = catalog.TypeOf(t, modifier), collationOf(def)
+	t, modifier := declared.DataType(), declared.Modifier
+	column.Type, column.Collation = declared, collationOf(def)
 	using := cmp.Or(def.RawDefault, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(column.Name)}, -1))
 	value, compute, err := c.rowFunc(old, binder.Scalar{Node: using, Place: "transform expressions", Into: column})
 	if pgerr.Is(err, pgerr.DatatypeMismatch) && def.RawDefault == nil {

@@ -62,15 +62,26 @@ func (c *Context) validate(old, table *catalog.Table) error {
 		}
 	}
 	for _, check := range table.Checks {
-		if check.NotValid || slices.ContainsFunc(old.Checks, func(was catalog.Check) bool { return was.ID == check.ID && !was.NotValid }) {
+		if !needsValidation(old.Checks, check) {
 			continue
 		}
-		test, err := c.checkTest(table, check)
+		violation := pgerr.New(pgerr.CheckViolation, "check constraint \"%s\" of relation \"%s\" is violated by some row", check.Name, table.Name)
+		violation.Schema, violation.Table, violation.Constraint = c.Txn.Catalog().SchemaOf(table).Name, table.Name, check.Name
+		test, err := c.conditionTest(table, check.Expr, violation)
 		if err != nil {
 			return err
 		}
 		tests = append(tests, test)
 	}
+	return c.testRows(table, tests)
+}
+
+// needsValidation reports whether a check is to hold for every row, as it did not among the old ones.
+func needsValidation(old []catalog.Check, check catalog.Check) bool {
+	return !check.NotValid && !slices.ContainsFunc(old, func(was catalog.Check) bool { return was.ID == check.ID && !was.NotValid })
+}
+
+func (c *Context) testRows(table *catalog.Table, tests []func(types.Row) error) error {
 	if len(tests) == 0 {
 		return nil
 	}
@@ -95,8 +106,8 @@ func (c *Context) notNullTest(table *catalog.Table, position int) func(types.Row
 	}
 }
 
-func (c *Context) checkTest(table *catalog.Table, check catalog.Check) (func(types.Row) error, error) {
-	node, err := parser.ParseExpr(check.Expr)
+func (c *Context) conditionTest(table *catalog.Table, condition string, violation error) (func(types.Row) error, error) {
+	node, err := parser.ParseExpr(condition)
 	if err != nil {
 		return nil, err
 	}
@@ -108,9 +119,7 @@ func (c *Context) checkTest(table *catalog.Table, check catalog.Check) (func(typ
 		if result, err := holds(row); err != nil || result[0].IsNull() || result[0].Bool() {
 			return err
 		}
-		err := pgerr.New(pgerr.CheckViolation, "check constraint \"%s\" of relation \"%s\" is violated by some row", check.Name, table.Name)
-		err.Schema, err.Table, err.Constraint = c.Txn.Catalog().SchemaOf(table).Name, table.Name, check.Name
-		return err
+		return violation
 	}, nil
 }
 

@@ -113,7 +113,7 @@ func greatestOf(t *types.Type) int64 { return int64(math.MaxInt64) >> (64 - 8*t.
 
 // retypeSequence changes a sequence's type. A limit that was the old type's becomes the new one's.
 func (c *Context) retypeSequence(s *catalog.Sequence, name *pg.TypeName, numbers map[string]int64) error {
-	t, _, err := binder.ResolveType(c.Binder(), name)
+	t, err := binder.ResolveType(c.Binder(), name)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func (c *Context) retypeSequence(s *catalog.Sequence, name *pg.TypeName, numbers
 			return name == "maxvalue" && n == greatest || name == "minvalue" && n == ^greatest
 		})
 	}
-	s.TypeOID = t.OID
+	s.TypeOID = t.OID()
 	return nil
 }
 

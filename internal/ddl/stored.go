@@ -32,7 +32,7 @@ func scalarOf(table catalog.ID, into *catalog.Type) func(binder.Env, *pg.Node) (
 	return func(env binder.Env, node *pg.Node) (*plan.Statement, error) {
 		scalar := binder.Scalar{Node: node}
 		if into != nil {
-			scalar.Into = &catalog.Column{Type: catalog.TypeOf(env.Path.Current(into.DataType()), into.Modifier)}
+			scalar.Into = &catalog.Column{Type: currentType(env, *into)}
 		}
 		return binder.BindScalars(env, env.Path.Table(table), scalar)
 	}
@@ -60,6 +60,11 @@ func sqlIn(object catalog.Object) (all []storedSQL) {
 		all = append(all, storedSQL{text: &o.Predicate, uses: &o.Uses, bind: scalarOf(o.Table, nil)})
 		for i := range o.Keys {
 			all = append(all, storedSQL{text: &o.Keys[i].Expr, uses: &o.Uses, bind: scalarOf(o.Table, nil)})
+		}
+	case *catalog.Domain:
+		all = append(all, storedSQL{text: &o.Default, uses: &o.Uses, bind: scalarOf(0, &o.Type)})
+		for i := range o.Checks {
+			all = append(all, storedSQL{text: &o.Checks[i].Expr, uses: &o.Checks[i].Uses, bind: conditionOf(o)})
 		}
 	case *catalog.Trigger:
 		all = append(all, storedSQL{text: &o.When, uses: &o.Uses, bind: whenOf(o.Parent)})

@@ -106,8 +106,8 @@ func withoutOptions(list []string, options []*pg.Node) []string {
 }
 
 // appendColumn adds a column to a copy of a table.
-func appendColumn(table *catalog.Table, name string, t *types.Type, modifier int32) error {
-	switch err := cmp.Or(checkNotSystem(table, name), checkColumnType(name, t)); {
+func (c *Context) appendColumn(table *catalog.Table, name string, t catalog.Type) error {
+	switch err := cmp.Or(checkNotSystem(table, name), c.checkColumnType(name, t)); {
 	case table.Find(name) >= 0:
 		return pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name)
 	case err != nil:
@@ -115,7 +115,7 @@ func appendColumn(table *catalog.Table, name string, t *types.Type, modifier int
 	case table.NextColumnID > maxColumns:
 		return pgerr.New(pgerr.TooManyColumns, "tables can have at most %d columns", maxColumns)
 	}
-	table.Columns = append(table.Columns, catalog.Column{ID: table.NextColumnID, Name: name, Type: catalog.TypeOf(t, modifier)})
+	table.Columns = append(table.Columns, catalog.Column{ID: table.NextColumnID, Name: name, Type: t})
 	table.NextColumnID++
 	return nil
 }
@@ -127,57 +127,24 @@ func checkNotSystem(table *catalog.Table, name string) error {
 	return nil
 }
 
-func checkColumnType(name string, t *types.Type) error {
-	switch category := cmp.Or(t.Elem, t).Category; {
-	case category == types.CompositeCategory:
-		return pgerr.Unsupported("a column of a table's row type, such as \"%s\",", name)
-	case category == types.PseudoCategory || t == types.Unknown.Type:
-		return pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" has pseudo-type %s", name, t)
-	}
-	return nil
-}
-
 var serialTypes = map[string]*types.Type{
 	"smallserial": types.Int2.Type, "serial2": types.Int2.Type,
 	"serial": types.Int4.Type, "serial4": types.Int4.Type,
 	"bigserial": types.Int8.Type, "serial8": types.Int8.Type,
 }
 
-func (c *Context) columnType(def *pg.ColumnDef) (*types.Type, int32, error) {
-	if def.CollClause != nil {
-		if err := binder.CheckCollation(def.CollClause.Collname); err != nil {
-			return nil, 0, err
-		}
-	}
-	if def.TypeName.Setof {
-		return nil, 0, pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" cannot be declared SETOF", def.Colname)
-	}
-	return c.usableType(def.TypeName)
-}
-
-// usableType resolves the type of a new column or parameter, on which the role needs USAGE.
-func (c *Context) usableType(name *pg.TypeName) (*types.Type, int32, error) {
-	t, modifier, err := binder.ResolveType(c.Binder(), name)
-	if err != nil {
-		return nil, 0, err
-	}
-	if enum, ok := c.Txn.Catalog().Object(catalog.TypeOf(t, modifier).Definer()).(*catalog.Enum); ok {
-		err = c.has(catalog.MayUse)(enum)
-	}
-	return t, modifier, err
-}
-
 // addColumn adds a column, and returns its constraints, which may refer to columns yet to come.
 func (c *Context) addColumn(table *catalog.Table, def *pg.ColumnDef) (_ []constraint, err error) {
 	names := binder.Names(def.TypeName.Names)
-	t, modifier := serialTypes[names[len(names)-1]], types.NoModifier
-	isSerial := t != nil && len(def.TypeName.ArrayBounds) == 0
-	if !isSerial {
-		if t, modifier, err = c.columnType(def); err != nil {
-			return nil, err
-		}
+	var t catalog.Type
+	counter := serialTypes[names[len(names)-1]]
+	isSerial := counter != nil && len(def.TypeName.ArrayBounds) == 0
+	if isSerial {
+		t = catalog.TypeOf(counter, types.NoModifier)
+	} else if t, err = c.columnType(def); err != nil {
+		return nil, err
 	}
-	if err = appendColumn(table, def.Colname, t, modifier); err == nil && isSerial {
+	if err = c.appendColumn(table, def.Colname, t); err == nil && isSerial {
 		err = c.giveSequence(table, &table.Columns[len(table.Columns)-1], catalog.Sequence{}, nil)
 	}
 	if err != nil {

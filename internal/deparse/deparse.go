@@ -29,6 +29,7 @@ type printer struct {
 	indent    int
 	depth     int  // of queries
 	bareNames bool // the query has one source, so columns need no qualifier
+	inDomain  bool // the one column is the value that a domain checks
 	withNames []string
 	failed    bool
 }
@@ -44,7 +45,7 @@ func newPrinter(env binder.Env, pretty bool) (*printer, binder.Env) {
 // Expr prints an expression over a table, which may be nil. If it is a default, into is its column.
 func Expr(env binder.Env, stored string, table *catalog.Table, into *catalog.Column, pretty bool) string {
 	p, env := newPrinter(env, pretty)
-	if into != nil {
+	if p.inDomain = table != nil && table.ID == 0; into != nil {
 		into = &catalog.Column{Name: into.Name, Type: catalog.TypeOf(into.DataType(), types.NoModifier)}
 	}
 	node, err := parser.ParseExpr(stored)

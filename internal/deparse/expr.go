@@ -113,6 +113,9 @@ func (p *printer) primary(node *pg.Node) string {
 }
 
 func (p *printer) column(n *pg.ColumnRef) string {
+	if p.inDomain {
+		return "VALUE"
+	}
 	names := each(n.Fields, func(field *pg.Node) string {
 		if field.GetAStar() != nil {
 			return "*"
@@ -169,6 +172,10 @@ func (p *printer) cast(arg phrase, to *types.Type, modifier int32) phrase {
 func (p *printer) writtenCast(e *plan.Expr, arg *pg.Node) phrase {
 	from := p.Exprs[arg]
 	switch {
+	case e.Domain != 0 && from != nil:
+		return p.cast(p.expr(arg), p.env.Path.Type(e.Domain), types.NoModifier)
+	case e.Domain != 0:
+		return p.cast(phrase{p.primary(arg), atom}, p.env.Path.Type(e.Domain), types.NoModifier)
 	case from == nil && len(arg.GetAArrayExpr().GetElements()) == 0:
 		return phrase{"ARRAY[]::" + p.typeName(e.Type, e.Modifier), atom}
 	case from == nil && e.Modifier == types.NoModifier: // the elements of an array have been cast
@@ -176,7 +183,7 @@ func (p *printer) writtenCast(e *plan.Expr, arg *pg.Node) phrase {
 	case from == nil:
 	case arg.GetAConst() != nil && p.settled(from).Type == e.Type:
 		return phrase{p.constant(p.settled(from), e.Modifier), atom}
-	case from.Type == e.Type && from.Modifier == e.Modifier:
+	case from.Type == e.Type && from.Modifier == e.Modifier && from.Domain == 0:
 		return p.unconverted(arg)
 	}
 	return p.cast(p.unconverted(arg), e.Type, e.Modifier)

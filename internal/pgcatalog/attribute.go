@@ -135,7 +135,11 @@ func nodeTree(into catalog.ColumnID, exprs ...string) string {
 func (db *database) showNodeTree(tree string, table *catalog.Table, pretty bool) string {
 	number, rest, _ := strings.Cut(tree, " ")
 	var into *catalog.Column
-	if n, err := strconv.ParseUint(number, 10, 16); err == nil && table != nil && table.Position(catalog.ColumnID(n)) >= 0 {
+	n, _ := strconv.ParseUint(number, 10, 32)
+	if domain, ok := db.Object(catalog.ID(n)).(*catalog.Domain); ok {
+		table = domain.Subject()
+		into = &table.Columns[0]
+	} else if table != nil && table.Position(catalog.ColumnID(n)) >= 0 {
 		into = table.Column(catalog.ColumnID(n))
 	}
 	var shown []string
@@ -153,12 +157,12 @@ var (
 	_ = steady(virtual("pg_attribute", 1249, (*database).allAttributes,
 		id("attrelid", attribute.relationOID),
 		ident("attname", attribute.name),
-		id("atttypid", func(a attribute) uint32 { return either(a.isDropped(), 0, a.TypeOID) }),
+		id("atttypid", func(a attribute) uint32 { return either(a.isDropped(), 0, a.OID()) }),
 		small("attlen", func(a attribute) int { return int(a.DataType().Len) }),
 		small("attnum", attribute.number),
 		fixed("attcacheoff int4 -1"),
-		number("atttypmod", func(a attribute) int { return int(a.Modifier) }),
-		small("attndims", func(a attribute) int { return either(isArray(a.DataType()), 1, 0) }),
+		number("atttypmod", func(a attribute) int { return int(a.DeclaredModifier()) }),
+		small("attndims", func(a attribute) int { return either(isArray(a.of.db.declared(a.Type)), 1, 0) }),
 		flag("attbyval", func(a attribute) bool { return isByValue(a.DataType()) }),
 		char("attalign", func(a attribute) string { return alignment(a.DataType()) }),
 		char("attstorage", func(a attribute) string { return storage(a.DataType()) }),

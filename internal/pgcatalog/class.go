@@ -12,6 +12,7 @@ type relation struct {
 	*catalog.Header
 	db       *database
 	schema   *catalog.Schema
+	isType   bool // its table stands for a composite type
 	table    *catalog.Table
 	index    *catalog.Index
 	sequence *catalog.Sequence
@@ -32,6 +33,8 @@ func (db *database) relation(oid catalog.ID) (relation, bool) {
 	switch o := db.Object(oid).(type) {
 	case *catalog.Table, *catalog.Index, *catalog.Sequence:
 		return db.relationOf(o, db.SchemaOf(o)), true
+	case *catalog.Composite:
+		return db.compositeRelation(o), true
 	}
 	return relation{}, false
 }
@@ -43,7 +46,7 @@ func (db *database) relations() (found []relation) {
 			found = append(found, r)
 		}
 	}
-	return append(found, db.userRelations()...)
+	return slices.Concat(found, db.userRelations(), each(userTypes[*catalog.Composite](db), db.compositeRelation))
 }
 
 func (db *database) userRelations() (found []relation) {
@@ -62,6 +65,8 @@ func (r relation) kind() string {
 		return "i"
 	case r.sequence != nil:
 		return "S"
+	case r.isType:
+		return "c"
 	case r.table.IsMaterialized():
 		return "m"
 	}
@@ -137,7 +142,7 @@ var (
 		fixed("reloftype oid 0"),
 		id("relowner", ownerID[relation]),
 		id("relam", relation.method),
-		id("relfilenode", func(r relation) catalog.ID { return either(r.kind() == "v", 0, r.ID) }),
+		id("relfilenode", func(r relation) catalog.ID { return either(r.kind() == "v" || r.isType, 0, r.ID) }),
 		fixed("reltablespace oid 0"),
 		live(number("relpages", func(r relation) int { return int(r.pages()) })),
 		live(col("reltuples", types.Float4, func(r relation) float64 { return float64(float32(r.rows())) })),

@@ -21,6 +21,7 @@ type constraint struct {
 	check   string
 	index   catalog.ID // its own, or the one that a foreign key refers to
 	foreign catalog.ForeignKey
+	domain  catalog.ID // set if it belongs to one, and not to a table
 }
 
 // keyHeader gives an index's constraint an OID of its own, since tools join pg_description by the OID alone.
@@ -98,6 +99,13 @@ func (c constraint) condition(pretty bool) string {
 	return c.of.db.env.Session.ShowExpr(c.check, c.of.table, nil, pretty)
 }
 
+func (c constraint) tree() string {
+	if c.domain != 0 {
+		return domainTree(c.domain, c.check)
+	}
+	return nodeTree(0, c.check)
+}
+
 func (c constraint) definition(pretty bool) string {
 	var body string
 	switch c.kind {
@@ -129,7 +137,7 @@ func (c constraint) references() string {
 	return definition
 }
 
-var _ = steady(virtual("pg_constraint", pgConstraint, (*database).constraints,
+var _ = steady(virtual("pg_constraint", pgConstraint, (*database).allConstraints,
 	id("oid", constraint.oid),
 	ident("conname", constraint.name),
 	id("connamespace", func(c constraint) catalog.ID { return c.of.schema.ID }),
@@ -138,7 +146,7 @@ var _ = steady(virtual("pg_constraint", pgConstraint, (*database).constraints,
 	flag("condeferred", constraint.isDeferred),
 	flag("convalidated", func(c constraint) bool { return !c.notValid }),
 	id("conrelid", func(c constraint) catalog.ID { return c.of.ID }),
-	fixed("contypid oid 0"),
+	id("contypid", func(c constraint) catalog.ID { return c.domain }),
 	id("conindid", func(c constraint) catalog.ID { return c.index }),
 	fixed("conparentid oid 0"),
 	id("confrelid", func(c constraint) catalog.ID { return c.foreign.Target }),
@@ -152,7 +160,7 @@ var _ = steady(virtual("pg_constraint", pgConstraint, (*database).constraints,
 	fixed("conpfeqop _oid, conppeqop _oid, conffeqop _oid"),
 	columnNumbers("confdelsetcols", func(c constraint) []catalog.ColumnID { return c.foreign.DeleteSets }),
 	fixed("conexclop _oid"),
-	str("conbin", types.NodeTree, func(c constraint) string { return nodeTree(0, c.check) })))
+	str("conbin", types.NodeTree, constraint.tree)))
 
 // A keyColumn is one column of a constraint.
 type keyColumn struct {
@@ -217,7 +225,8 @@ var (
 			return either(c.related(c.index).index.NullsNotDistinct, "NO", "YES")
 		}))
 
-	_ = virtual("information_schema.check_constraints", 13331, where((*database).standardConstraints, func(c constraint) bool { return c.kind == "c" && isOwned(c.of) }),
+	_ = virtual("information_schema.check_constraints", 13331, where(func(db *database) []constraint { return append(db.standardConstraints(), db.domainChecks()...) },
+		func(c constraint) bool { return c.kind == "c" && isOwned(c.of) }),
 		identifying[constraint]("constraint"),
 		chars("check_clause", func(c constraint) string { return c.condition(false) }))
 

@@ -17,7 +17,7 @@ type address struct {
 func (db *database) address(ref catalog.Ref) address {
 	class := pgClass
 	switch db.Object(ref.Object).(type) {
-	case *catalog.Enum:
+	case *catalog.Enum, *catalog.Domain, *catalog.Composite:
 		class = pgType
 	case *catalog.Function:
 		class = pgProc
@@ -48,6 +48,7 @@ func (d *dependencies) add(from address, kind string, refs ...catalog.Ref) {
 
 func (db *database) dependencies() []dependency {
 	d := &dependencies{db: db}
+	d.addTypes()
 	for _, r := range db.userRelations() {
 		d.addRelation(r)
 	}
@@ -76,8 +77,8 @@ func (db *database) dependencies() []dependency {
 			}
 			continue
 		}
-		d.add(address{pgProc, r.ID, 0}, "n", catalog.Ref{Object: r.Parent}, catalog.Ref{Object: r.Result.Definer()})
-		d.add(address{pgProc, r.ID, 0}, "n", each(r.Params, func(p catalog.Param) catalog.Ref { return catalog.Ref{Object: p.Definer()} })...)
+		d.add(address{pgProc, r.ID, 0}, "n", catalog.Ref{Object: r.Parent}, catalog.Ref{Object: r.Result.DeclaredBy()})
+		d.add(address{pgProc, r.ID, 0}, "n", each(r.Params, func(p catalog.Param) catalog.Ref { return catalog.Ref{Object: p.DeclaredBy()} })...)
 	}
 	for t := range types.All() {
 		// A type is there before its extension is created. Until then it counts as
@@ -106,7 +107,7 @@ func (d *dependencies) addRelation(r relation) {
 	case r.table != nil:
 		d.add(self, "n", catalog.Ref{Object: r.Parent})
 		for _, c := range r.table.Columns {
-			d.add(address{pgClass, r.ID, c.ID}, "n", catalog.Ref{Object: c.Definer()})
+			d.add(address{pgClass, r.ID, c.ID}, "n", catalog.Ref{Object: c.DeclaredBy()})
 		}
 		if r.table.Query != "" {
 			d.add(address{pgRewrite, r.ID, 0}, "i", catalog.Ref{Object: r.ID})
@@ -132,8 +133,8 @@ func (db *database) descriptions() (found []description) {
 	}
 	for _, s := range db.schemas() {
 		add(pgNamespace, &catalog.Header{ID: s.ID, Comment: cmp.Or(s.Comment, either(s.Name == extensionSchema, "standard public schema", ""))})
-		for enum := range db.Enums(s.ID) {
-			add(pgType, enum.Head())
+		for defined := range db.UserTypes(s.ID) {
+			add(pgType, defined.Head())
 		}
 	}
 	for _, t := range db.eventTriggers() {
@@ -145,7 +146,7 @@ func (db *database) descriptions() (found []description) {
 	for e := range db.Extensions(db.DatabaseID) {
 		add(pgExtension, &catalog.Header{ID: extensionOID(e), Comment: cmp.Or(e.Comment, Extensions[e.Name].Comment)})
 	}
-	for _, r := range db.userRelations() {
+	for _, r := range append(db.userRelations(), each(userTypes[*catalog.Composite](db), db.compositeRelation)...) {
 		add(pgClass, r.Header)
 		for _, a := range r.attributes() {
 			if a.Comment != "" {
@@ -153,7 +154,7 @@ func (db *database) descriptions() (found []description) {
 			}
 		}
 	}
-	for _, c := range db.constraints() {
+	for _, c := range db.allConstraints() {
 		add(pgConstraint, &c.Header)
 	}
 	for _, t := range db.triggers() {
@@ -199,7 +200,7 @@ func (db *database) describeObject(a address) string {
 		return whole
 	}
 	if r, ok := db.routine(a.object); ok && (a.class == pgProc || a.class == pgOperator && r.declared != nil) {
-		inputs := each(r.Inputs(), func(p catalog.Param) string { return TypeName(db.Path, p.DataType(), types.NoModifier) })
+		inputs := each(r.Inputs(), func(p catalog.Param) string { return TypeName(db.Path, db.declared(p.Type), types.NoModifier) })
 		if a.class == pgOperator {
 			return "operator " + r.declared.Operator + "(" + strings.Join(inputs, ",") + ")"
 		}

@@ -37,7 +37,7 @@ func init() {
 	}, types.NodeTree, oid, pretty)
 	describe("pg_get_indexdef", "The definition of an index, or of its nth column.", 1, indexDefinition, oid, types.Int4, pretty)
 	describe("pg_get_constraintdef", "The definition of a constraint.", 1, func(c *builtin.Call, args types.Row) string {
-		if found, ok := indexed(c, (*database).constraints, constraint.oid)[objectID(args[0])]; ok {
+		if found, ok := indexed(c, (*database).allConstraints, constraint.oid)[objectID(args[0])]; ok {
 			return found.definition(isPretty(args, 1))
 		}
 		return ""
@@ -90,7 +90,8 @@ func init() {
 		return ""
 	}, oid, types.Name)
 	describe("col_description", "The comment on a table's nth column.", 2, func(c *builtin.Call, args types.Row) string {
-		table, column := open(c.Env).Table(objectID(args[0])), catalog.ColumnID(args[1].Int())
+		r, _ := open(c.Env).relation(objectID(args[0]))
+		table, column := r.table, catalog.ColumnID(args[1].Int())
 		if table == nil || int64(column) != args[1].Int() || table.Position(column) < 0 {
 			return ""
 		}

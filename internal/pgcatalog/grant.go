@@ -38,12 +38,12 @@ func (r relation) secured() (*database, catalog.Object) { //nolint:unparam // ge
 	return r.db, r.db.Object(r.ID)
 }
 
-// secured gives a table's row type its owner, and only an enum grants of its own.
+// secured gives a table's row type its owner, and only a type that stands alone grants of its own.
 func (t dataType) secured() (*database, catalog.Object) {
 	switch definer := t.db.definer(t.Type).(type) {
 	case nil:
 		return t.db, &catalog.Enum{}
-	case *catalog.Enum:
+	case *catalog.Enum, *catalog.Domain, *catalog.Composite:
 		if !isArray(t.Type) {
 			return t.db, definer
 		}

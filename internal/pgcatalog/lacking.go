@@ -10,10 +10,6 @@ import (
 
 // The catalogs of features that cgsql lacks.
 func init() {
-	empty("information_schema.domains", 13392, `domain_catalog name, domain_schema name, domain_name name, data_type varchar, `+noMeasures+`,
-		domain_default varchar, udt_catalog name, udt_schema name, udt_name name, `+noScope+`, dtd_identifier name`)
-	empty("information_schema.domain_constraints", 13383, `constraint_catalog name, constraint_schema name, constraint_name name,
-		domain_catalog name, domain_schema name, domain_name name, is_deferrable varchar, initially_deferred varchar`)
 	empty("information_schema.foreign_tables", 13601, `foreign_table_catalog name, foreign_table_schema name, foreign_table_name name,
 		foreign_server_catalog name, foreign_server_name name`)
 	empty("pg_amop", 2602, `oid oid, amopfamily oid, amoplefttype oid, amoprighttype oid, amopstrategy int2, amoppurpose char, amopopr oid,

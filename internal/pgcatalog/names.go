@@ -24,6 +24,9 @@ func (db *database) findRelation(schema, name string) (catalog.ID, error) {
 	if t := Find(db.Path, schema, name); t != nil {
 		return t.described.ID, nil
 	}
+	if composite, ok := db.FindType(schema, name).(*catalog.Composite); ok {
+		return composite.ID, nil
+	}
 	found, err := db.Lookup(schema, name)
 	if err != nil {
 		return 0, err

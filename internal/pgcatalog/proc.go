@@ -97,7 +97,7 @@ func (r routine) unusualParams() []catalog.Param {
 	return either(slices.ContainsFunc(r.Params, func(p catalog.Param) bool { return p.Mode != catalog.In }), r.Params, nil)
 }
 
-func paramType(p catalog.Param) uint32 { return p.TypeOID }
+func paramType(p catalog.Param) uint32 { return p.OID() }
 
 func (r routine) paramNames() []string {
 	names := each(r.Params, func(p catalog.Param) string { return p.Name })
@@ -113,7 +113,7 @@ func (r routine) paramList(tableColumns, defaults bool) string {
 		if (p.Mode == catalog.TableColumn) != tableColumns {
 			continue
 		}
-		item := cmp.Or(modeWords[p.Mode], either(r.Procedure, "IN ", "")) + either(p.Name == "", "", parser.QuoteIdentifier(p.Name)+" ") + TypeName(r.db.Path, p.DataType(), types.NoModifier)
+		item := cmp.Or(modeWords[p.Mode], either(r.Procedure, "IN ", "")) + either(p.Name == "", "", parser.QuoteIdentifier(p.Name)+" ") + TypeName(r.db.Path, r.db.declared(p.Type), types.NoModifier)
 		if defaults && p.Default != "" {
 			item += " DEFAULT " + r.defaultOf(p)
 		}
@@ -136,12 +136,12 @@ func (r routine) resultText() string {
 	if columns := r.paramList(true, false); columns != "" {
 		return "TABLE(" + columns + ")"
 	}
-	return either(r.Set, "SETOF ", "") + TypeName(r.db.Path, r.Result.DataType(), types.NoModifier)
+	return either(r.Set, "SETOF ", "") + TypeName(r.db.Path, r.db.declared(r.Result), types.NoModifier)
 }
 
 func (r routine) operand(i int) uint32 {
 	if i += len(r.Params) - 2; i >= 0 {
-		return r.Params[i].TypeOID
+		return r.Params[i].OID()
 	}
 	return 0
 }
@@ -176,7 +176,7 @@ var (
 		small("pronargdefaults", func(r routine) int {
 			return len(slices.DeleteFunc(r.Inputs(), func(p catalog.Param) bool { return p.Default == "" }))
 		}),
-		id("prorettype", func(r routine) uint32 { return r.Result.TypeOID }),
+		id("prorettype", func(r routine) uint32 { return r.Result.OID() }),
 		vector("proargtypes", types.OIDVector, func(r routine) []uint32 { return each(r.Inputs(), paramType) }),
 		array("proallargtypes", types.OID, func(r routine) []uint32 { return each(r.unusualParams(), paramType) }),
 		array("proargmodes", types.Char, func(r routine) []string {

@@ -1,6 +1,7 @@
 package pgcatalog
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -154,8 +155,10 @@ var (
 		ident("column_name", standardColumn.name),
 		number("ordinal_position", standardColumn.number),
 		chars("column_default", func(c standardColumn) string { return c.expression(false) }),
-		yesNo("is_nullable", func(c standardColumn) bool { return !c.NotNull }),
-		chars("data_type", func(c standardColumn) string { return standardName(c.DataType()) }),
+		yesNo("is_nullable", func(c standardColumn) bool {
+			return !c.NotNull && !cmp.Or(c.of.db.DomainOf(c.Type), &catalog.Domain{}).NotNull
+		}),
+		chars("data_type", func(c standardColumn) string { return standardName(c.of.db.declared(c.of.db.beneath(c.Type))) }),
 		number("character_maximum_length", func(c standardColumn) int { return measure(c.Type).length }),
 		number("character_octet_length", func(c standardColumn) int { return measure(c.Type).octets }),
 		numericColumns(func(c standardColumn) catalog.Type { return c.Type }),
@@ -168,8 +171,12 @@ var (
 		ident("collation_catalog", func(c standardColumn) string { return either(c.hasCollation(), c.databaseName(), "") }),
 		ident("collation_schema", func(c standardColumn) string { return either(c.hasCollation(), systemSchema, "") }),
 		ident("collation_name", func(c standardColumn) string { return either(c.hasCollation(), c.Collation, "") }),
-		fixed("domain_catalog name, domain_schema name, domain_name name"),
-		udtColumns(func(c standardColumn) (*database, *types.Type) { return c.of.db, c.DataType() }),
+		ofDomain("domain_catalog", func(db *database, _ *catalog.Domain) string { return db.name() }),
+		ofDomain("domain_schema", func(db *database, d *catalog.Domain) string { return db.SchemaOf(d).Name }),
+		ofDomain("domain_name", func(_ *database, d *catalog.Domain) string { return d.Name }),
+		udtColumns(func(c standardColumn) (*database, *types.Type) {
+			return c.of.db, c.of.db.declared(c.of.db.beneath(c.Type))
+		}),
 		fixed(noScope),
 		ident("dtd_identifier", func(c standardColumn) string { return strconv.Itoa(c.number()) }),
 		fixed("is_self_referencing varchar NO"),

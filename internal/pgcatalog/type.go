@@ -27,8 +27,8 @@ func (db *database) dataTypes() (found []dataType) {
 				found = append(found, dataType{t, schema, db}, dataType{t.Array, schema, db})
 			}
 		}
-		for enum := range db.Enums(schema.ID) {
-			add(enum)
+		for defined := range db.UserTypes(schema.ID) {
+			add(defined)
 		}
 		for relation := range db.Relations(schema.ID) {
 			add(relation)
@@ -37,7 +37,7 @@ func (db *database) dataTypes() (found []dataType) {
 	return found
 }
 
-// definer returns the enum or table that defines t or its elements, or nil.
+// definer returns the object that defines t or its elements, or nil.
 func (db *database) definer(t *types.Type) catalog.Object {
 	return db.Object(catalog.TypeOf(t, types.NoModifier).Definer())
 }
@@ -64,6 +64,9 @@ func storage(t *types.Type) string {
 }
 
 func (t dataType) kind() string {
+	if t.Base != nil {
+		return "d"
+	}
 	return cmp.Or(map[types.Category]string{
 		types.CompositeCategory: "c", types.EnumCategory: "e", types.PseudoCategory: "p", types.UnknownCategory: "p",
 	}[t.Category], "b")
@@ -72,6 +75,8 @@ func (t dataType) kind() string {
 // ioName returns the name of the function with which PostgreSQL reads or writes a type. Drivers tell arrays by it.
 func ioName(t *types.Type, verb string) string {
 	switch {
+	case t.Base != nil:
+		return either(verb == "in" || verb == "recv", "domain_"+verb, ioName(t.Base, verb))
 	case isArray(t):
 		return "array_" + verb
 	case t.Category == types.EnumCategory:
@@ -88,7 +93,7 @@ func ioName(t *types.Type, verb string) string {
 // ioFunctions gives each such name an OID.
 var ioFunctions = sync.OnceValue(func() map[string]uint32 {
 	const first = 6400
-	oids := map[string]uint32{"array_in": 750, "array_out": 751, "array_recv": 2400, "array_send": 2401, "array_subscript_handler": 6179}
+	oids := map[string]uint32{"array_in": 750, "array_out": 751, "array_recv": 2400, "array_send": 2401, "array_subscript_handler": 6179, "domain_in": 2597, "domain_recv": 2598}
 	for _, t := range slices.AppendSeq([]*types.Type{{Category: types.EnumCategory}}, types.All()) {
 		for verb := range strings.FieldsSeq("in out recv send") {
 			oids[ioName(t, verb)] = cmp.Or(oids[ioName(t, verb)], uint32(first+len(oids)))
@@ -107,11 +112,9 @@ type enumLabel struct {
 }
 
 func (db *database) enumLabels() (found []enumLabel) {
-	for schema := range db.Schemas(db.DatabaseID) {
-		for enum := range db.Enums(schema.ID) {
-			for _, label := range enum.Labels {
-				found = append(found, enumLabel{label, firstCountedOID + catalog.ID(len(found)), enum.ID})
-			}
+	for _, enum := range userTypes[*catalog.Enum](db) {
+		for _, label := range enum.Labels {
+			found = append(found, enumLabel{label, firstCountedOID + catalog.ID(len(found)), enum.ID})
 		}
 	}
 	return found
@@ -143,7 +146,7 @@ var (
 		flag("typispreferred", func(t dataType) bool { return t.Preferred }),
 		fixed("typisdefined bool t"),
 		char("typdelim", func(t dataType) string { return string(rune(cmp.Or(cmp.Or(t.Elem, t.Type).Delimiter, ','))) }),
-		id("typrelid", func(t dataType) uint32 { return either(t.Category == types.CompositeCategory, t.OID, 0) }),
+		id("typrelid", func(t dataType) uint32 { return either(t.kind() == "c", t.OID, 0) }),
 		col("typsubscript", types.RegProc, func(t dataType) uint32 { return either(t.Elem != nil, ioFunctions()["array_subscript_handler"], 0) }),
 		id("typelem", func(t dataType) uint32 { return cmp.Or(t.Elem, &types.Type{}).OID }),
 		id("typarray", func(t dataType) uint32 { return t.ArrayOID }),
@@ -154,9 +157,13 @@ var (
 		fixed("typmodin regproc -, typmodout regproc -, typanalyze regproc -"),
 		char("typalign", func(t dataType) string { return alignment(t.Type) }),
 		char("typstorage", func(t dataType) string { return storage(t.Type) }),
-		fixed("typnotnull bool f, typbasetype oid 0, typtypmod int4 -1, typndims int4 0"),
-		id("typcollation", func(t dataType) catalog.ID { return collationOf(t.Type) }),
-		fixed("typdefaultbin pg_node_tree, typdefault text"),
+		flag("typnotnull", func(t dataType) bool { return t.domain().NotNull }),
+		id("typbasetype", func(t dataType) uint32 { return t.domain().OID() }),
+		number("typtypmod", func(t dataType) int { return int(t.domain().DeclaredModifier()) }),
+		number("typndims", func(t dataType) int { return either(t.Base != nil && isArray(t.Base), 1, 0) }),
+		id("typcollation", dataType.collation),
+		str("typdefaultbin", types.NodeTree, dataType.defaultTree),
+		live(text("typdefault", dataType.defaultText)),
 		grants[dataType]("typacl")))
 
 	_ = virtual("pg_enum", 3501, (*database).enumLabels,

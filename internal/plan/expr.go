@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/types"
 )
@@ -13,6 +14,7 @@ type Expr struct {
 	Op       Op
 	Type     *types.Type
 	Modifier int32
+	Domain   uint32 // the OID of the domain that it was declared with, if any. Type is what lies beneath.
 	Args     []*Expr
 
 	Value  types.Value
@@ -81,6 +83,13 @@ type Query struct {
 // New returns an expression with no modifier and no location.
 func New(op Op, t *types.Type, args ...*Expr) *Expr {
 	return &Expr{Op: op, Type: t, Modifier: types.NoModifier, Args: args, Fields: cmp.Or(t.Elem, t).Fields, Location: -1}
+}
+
+// Declared returns e's type with its modifier and domain.
+func (e *Expr) Declared() catalog.Type {
+	t := catalog.TypeOf(e.Type, e.Modifier)
+	t.DomainOID = e.Domain
+	return t
 }
 
 // NewConst returns a constant.

@@ -31,7 +31,7 @@ func (r TableRow) Cols() []Col {
 func (r TableRow) Ref(position int) *Expr {
 	column := r.Table.Columns[position]
 	e := NewColumn(r.Col(position), column.DataType())
-	e.Modifier = column.Modifier
+	e.Modifier, e.Domain = column.Modifier, column.DomainOID
 	return e
 }
 

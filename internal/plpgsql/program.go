@@ -28,7 +28,8 @@ type Program struct {
 	variables []*variable // by slot. The function's inputs come first, so that $1 is the first.
 	outputs   []int
 	found     int
-	special   map[string]int // the variables of a trigger
+	special   map[string]int       // the variables of a trigger
+	domains   map[int]catalog.Type // the parameters that are of one, by slot
 	body      statement
 }
 
@@ -63,7 +64,7 @@ type frame struct {
 	routine.Params // the variables
 	program        *Program
 	host           routine.Host
-	modifiers      []int32
+	declared       []catalog.Type // of the variables that have a declaration
 	returns        *types.Type
 	fields         []types.Field // of returns, if it is a record and they are known
 	result         routine.Result
@@ -80,11 +81,14 @@ var triggerVariables = map[*types.Type][]string{
 
 // Compile parses a function's body.
 func Compile(f *catalog.Function) (_ *Program, err error) {
-	p := &Program{def: f, special: map[string]int{}}
+	p := &Program{def: f, special: map[string]int{}, domains: map[int]catalog.Type{}}
 	c := &compiler{program: p}
 	defer c.catch(&err)
 	c.scan(f.Body)
-	for _, param := range f.Inputs() {
+	for i, param := range f.Inputs() {
+		if param.DomainOID != 0 {
+			p.domains[i] = param.Type
+		}
 		if slot := c.declare(f.Name, variable{name: param.Name}); param.IsOutput() {
 			p.outputs = append(p.outputs, slot)
 		}
@@ -98,6 +102,11 @@ func Compile(f *catalog.Function) (_ *Program, err error) {
 			p.outputs = append(p.outputs, c.declare(f.Name, variable{name: param.Name}))
 		}
 	}
+	for i, param := range f.Outputs() {
+		if param.DomainOID != 0 {
+			p.domains[p.outputs[i]] = param.Type
+		}
+	}
 	p.found = c.declare(f.Name, variable{name: "found"})
 	for _, name := range triggerVariables[f.Result.DataType()] {
 		p.special[name] = c.declare(f.Name, variable{name: name})
@@ -108,7 +117,7 @@ func Compile(f *catalog.Function) (_ *Program, err error) {
 
 func (p *Program) newFrame(h routine.Host, returns *types.Type, fields []types.Field) *frame {
 	n := len(p.variables)
-	f := &frame{program: p, host: h, returns: returns, fields: fields, modifiers: slices.Repeat([]int32{types.NoModifier}, n)}
+	f := &frame{program: p, host: h, returns: returns, fields: fields, declared: make([]catalog.Type, n)}
 	f.Types, f.Values = slices.Repeat([]*types.Type{types.Record.Type}, n), make(types.Row, n)
 	f.setFound(false)
 	return f
@@ -127,6 +136,9 @@ func (p *Program) Call(h routine.Host, site *builtin.Call, args types.Row) ([]ty
 	f := p.newFrame(h, site.ResultType, site.ResultFields)
 	copy(f.Types, site.ArgTypes)
 	copy(f.Values, args)
+	for slot, t := range p.domains {
+		f.declared[slot] = t
+	}
 	for i, slot := range p.outputs {
 		if f.Types[slot] = site.ResultType; len(p.outputs) > 1 {
 			f.Types[slot] = site.ResultFields[i].Type

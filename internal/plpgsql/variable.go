@@ -7,6 +7,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -51,14 +52,22 @@ func (c *compiler) declaration(label string) func(*frame) error {
 }
 
 // A typeLookup finds the type that a declaration names.
-type typeLookup func(*frame) (*types.Type, int32, error)
+type typeLookup func(*frame) (catalog.Type, error)
+
+// typeOf returns the type that a variable was declared with, or else the one that it has.
+func (f *frame) typeOf(slot int) catalog.Type {
+	if f.declared[slot].TypeOID != 0 {
+		return f.declared[slot]
+	}
+	return catalog.TypeOf(f.Types[slot], types.NoModifier)
+}
 
 // reset gives a variable its type, and makes it NULL.
 func (f *frame) reset(slot int, typeOf typeLookup) error {
-	t, modifier, err := typeOf(f)
+	t, err := typeOf(f)
 	if err == nil {
-		f.set(slot, t, types.Null)
-		f.modifiers[slot] = modifier
+		f.set(slot, t.DataType(), types.Null)
+		f.declared[slot] = t
 	}
 	return err
 }
@@ -67,7 +76,7 @@ func (f *frame) reset(slot int, typeOf typeLookup) error {
 func (c *compiler) dataType(ends ...string) typeLookup {
 	if slot := c.lookUp("", c.peek(0).name); slot >= 0 && c.peek(1).word == "%" && c.peek(2).word == "type" {
 		c.at += 3
-		return func(f *frame) (*types.Type, int32, error) { return f.Types[slot], f.modifiers[slot], nil }
+		return func(f *frame) (catalog.Type, error) { return f.typeOf(slot), nil }
 	}
 	text := c.until(append(ends, "%")...)
 	name := must(parser.ParseExpr("NULL::" + text)).GetTypeCast().GetTypeName()
@@ -78,7 +87,7 @@ func (c *compiler) dataType(ends ...string) typeLookup {
 	if c.accept("[", "]") {
 		name.ArrayBounds = []*pg.Node{pg.MakeIntNode(-1)}
 	}
-	return func(f *frame) (*types.Type, int32, error) { return binder.ResolveType(f.host.Names(), name) }
+	return func(f *frame) (catalog.Type, error) { return binder.ResolveType(f.host.Names(), name) }
 }
 
 // variable takes the name of one, or a parameter's number.
@@ -180,8 +189,7 @@ func (t target) assign(f *frame, value typed) (err error) {
 	case declared.isRecord && !value.v.IsNull():
 		return pgerr.New(pgerr.DatatypeMismatch, "cannot assign non-composite value to a record variable")
 	default:
-		to := f.Types[t.slot]
-		if value.v, err = f.convert(value, to, to.Fields, f.modifiers[t.slot]); err == nil {
+		if value.v, err = f.fit(value, f.Types[t.slot], f.typeOf(t.slot)); err == nil {
 			f.Values[t.slot] = value.v
 		}
 	}
@@ -198,7 +206,11 @@ func (t target) assignField(f *frame, value typed) (err error) {
 	if old := f.Values[t.slot]; !old.IsNull() {
 		copy(values, types.Record.Get(old).Values)
 	}
-	if values[position], err = f.convert(value, fields[position].Type, nil, types.NoModifier); err == nil {
+	declared := catalog.TypeOf(fields[position].Type, types.NoModifier)
+	if columns := f.host.Names().Path.FieldsOf(f.Types[t.slot]); len(columns) == len(fields) && columns[position].TypeOID == declared.TypeOID {
+		declared = columns[position].Type
+	}
+	if values[position], err = f.fit(value, fields[position].Type, declared); err == nil {
 		f.Values[t.slot] = tuple(fields, values)
 	}
 	return err
@@ -228,18 +240,27 @@ func recordOf(fields []types.Field) *types.Type {
 	return types.NewComposite(types.Record.OID, types.Record.ArrayOID, types.Record.Name, fields)
 }
 
+// fit converts a value for a variable or a field, and checks it against the domains that it was declared with.
+func (f *frame) fit(value typed, to *types.Type, declared catalog.Type) (types.Value, error) {
+	v, err := f.convert(value, to, to.Fields, declared.Modifier)
+	if err != nil {
+		return v, err
+	}
+	return f.host.Conform(v, declared)
+}
+
 // convert converts a value as an assignment does. A record goes field by field, if those wanted are known.
 func (f *frame) convert(value typed, to *types.Type, fields []types.Field, modifier int32) (_ types.Value, err error) {
 	if value.v.IsNull() || !value.t.IsRecord() || !to.IsRecord() {
 		return routine.Convert(f.host, value.v, value.t, to, modifier)
 	}
 	from := types.Record.Get(value.v)
-	if fields == nil || slices.Equal(fields, from.Fields) {
+	if fields == nil || value.t == to && slices.Equal(fields, from.Fields) {
 		return value.v, nil
 	}
 	values := make(types.Row, len(fields))
 	for i := 0; i < min(len(fields), len(from.Values)) && err == nil; i++ {
-		values[i], err = routine.Convert(f.host, from.Values[i], from.Fields[i].Type, fields[i].Type, types.NoModifier)
+		values[i], err = routine.Convert(f.host, from.Values[i], from.Fields[i].Type, fields[i].Type, to.FieldModifier(i))
 	}
 	return tuple(fields, values), err
 }

@@ -10,6 +10,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
@@ -53,6 +54,8 @@ type Host interface {
 	Open(cursor builtin.Cursor, q *Query, params Params) (string, error)
 	// EndTransaction commits or rolls back, and starts the next transaction. Only a procedure or DO may ask for it.
 	EndTransaction(commit, chain bool) error
+	// Conform checks a value against each domain that its type is or holds, and returns it as it is to be kept.
+	Conform(v types.Value, t catalog.Type) (types.Value, error)
 	// Attempt undoes what body did if it fails, and leaves the transaction usable.
 	Attempt(body func() error) error
 	// Reserve fails if so many bytes are more than a statement may hold.

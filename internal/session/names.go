@@ -37,11 +37,11 @@ func (s *Session) lookUpType(text string) (uint32, error) {
 	if err != nil || cast.GetTypeCast().GetArg().GetAConst() == nil {
 		return 0, pgerr.New(pgerr.SyntaxError, "invalid type name \"%s\"", text)
 	}
-	t, _, err := binder.ResolveType(s.binderEnv(nil), cast.GetTypeCast().TypeName)
+	t, err := binder.ResolveType(s.binderEnv(nil), cast.GetTypeCast().TypeName)
 	if err != nil {
 		return 0, routine.Unplaced(err)
 	}
-	return t.OID, nil
+	return t.OID(), nil
 }
 
 func (s *Session) lookUpSignature(text string) (uint32, error) {
@@ -52,11 +52,11 @@ func (s *Session) lookUpSignature(text string) (uint32, error) {
 	signature := statements[0].Node.GetDropStmt().Objects[0].GetObjectWithArgs()
 	var inputs []uint32
 	for _, arg := range signature.Objargs {
-		t, _, err := binder.ResolveType(s.binderEnv(nil), arg.GetTypeName())
+		t, err := binder.ResolveType(s.binderEnv(nil), arg.GetTypeName())
 		if err != nil {
 			return 0, routine.Unplaced(err)
 		}
-		inputs = append(inputs, t.OID)
+		inputs = append(inputs, t.OID())
 	}
 	name := append([]string{""}, binder.Names(signature.Objname)...)
 	if id := pgcatalog.LookupSignature(s.path(), name[len(name)-2], name[len(name)-1], inputs); id != 0 {

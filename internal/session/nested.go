@@ -233,7 +233,7 @@ func (s *services) Call(f *catalog.Function, site *builtin.Call, args types.Row)
 		return nil, err
 	}
 	err := (*Session)(s).withinFunction(f, func(body routine.Body) (err error) {
-		results, err = body.Call((*nested)(s), site, args)
+		results, err = (*nested)(s).callConforming(f, body, site, args)
 		return err
 	})
 	return results, err

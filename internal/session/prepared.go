@@ -45,7 +45,8 @@ func (s *Session) Parse(name, sql string, paramOIDs []uint32) error {
 			if oid == 0 || oid == types.Unknown.OID {
 				continue
 			}
-			if params[i] = s.path().Type(oid); params[i] == nil {
+			t, found := s.path().Declared(oid)
+			if params[i] = t.DataType(); !found {
 				return pgerr.Unsupported("the type with OID %d, of parameter $%d,", oid, i+1)
 			}
 		}
@@ -133,12 +134,12 @@ func (s *Session) CloseStatement(name string) { delete(s.statements, name) }
 func (s *Session) prepareStatement(n *pg.PrepareStmt) error {
 	params := make([]*types.Type, len(n.Argtypes))
 	for i, name := range n.Argtypes {
-		t, _, err := binder.ResolveType(s.binderEnv(nil), name.GetTypeName())
+		t, err := binder.ResolveType(s.binderEnv(nil), name.GetTypeName())
 		if err != nil {
 			return err
 		}
-		if t != types.Unknown.Type {
-			params[i] = t
+		if t.DataType() != types.Unknown.Type {
+			params[i] = t.DataType()
 		}
 	}
 	return s.prepareAs(n.Name, parser.Statement{Node: n.Query}, "", params)

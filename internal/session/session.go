@@ -11,6 +11,7 @@ import (
 	"github.com/cgsql/cgsql/internal/binder"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/internal/settings"
 	"github.com/cgsql/cgsql/internal/trigger"
 	"github.com/cgsql/cgsql/internal/types"
@@ -69,10 +70,11 @@ type Session struct {
 	dropped        []builtin.Dropped // for the event trigger that is running
 	events         *trigger.Queue
 	routines       map[catalog.ID]compiled
-	actingFor      catalog.ID // the owner whose privileges it has for now, or 0
-	depth          int        // of the functions that are running
-	atomic         int        // how many of them, and of their exception blocks, keep the transaction from ending
-	loops          []*Portal  // the statements whose rows they are going through
+	conformances   map[uint32]*routine.Query // what checks a value of each type that holds a domain
+	actingFor      catalog.ID                // the owner whose privileges it has for now, or 0
+	depth          int                       // of the functions that are running
+	atomic         int                       // how many of them, and of their exception blocks, keep the transaction from ending
+	loops          []*Portal                 // the statements whose rows they are going through
 	unnamedCursors int
 	mayNotWrite    bool // the innermost of them is not volatile
 	advisory       engine.SessionLocks
@@ -89,6 +91,7 @@ func newSession(ctx context.Context, h *Host, client Client, values *settings.Va
 		host: h, client: client, interrupt: newInterrupt(ctx), initial: values,
 		statements: map[string]*Prepared{}, portals: map[string]*Portal{}, sequenceValues: map[catalog.ID]int64{},
 	}
+	s.conformances = map[uint32]*routine.Query{}
 	s.activity.gone = make(chan struct{})
 	s.memory.Pool = h.limits.Memory
 	s.events, s.routines = trigger.NewQueue((*nested)(s)), map[catalog.ID]compiled{}

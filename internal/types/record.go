@@ -97,7 +97,7 @@ func storeTuple(dst []byte, v Value) []byte {
 	t := getTuple(v)
 	for i, field := range t.Fields {
 		dst = appendMember(binary.BigEndian.AppendUint32(dst, field.Type.Anonymous().handle()), NewString(field.Name), appendString)
-		dst = appendMember(dst, t.Values[i], field.Type.Store)
+		dst = appendMember(dst, t.Values[i], field.Type.Anonymous().Store)
 	}
 	return dst
 }

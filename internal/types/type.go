@@ -20,6 +20,9 @@ type Type struct {
 	Array  *Type   // set if the type has an array type
 	Labels []Label // set for an enum
 	Fields []Field // set for a composite type
+	Base   *Type   // set for what describes a domain in the catalogs. No value has such a type.
+
+	fieldModifiers []int32
 	// Delimiter stands between this type's values in an array's text; a comma by default.
 	Delimiter byte
 

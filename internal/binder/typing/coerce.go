@@ -62,6 +62,9 @@ func (c *Checker) Coerce(e *plan.Expr, to *types.Type, modifier int32, context b
 		e, err = c.nameRecord(e, to, context)
 	case e.Type != to:
 		e = convert(e, to)
+	case e.Domain != 0:
+		e = new(*e)
+		e.Domain = 0
 	}
 	if err != nil {
 		return nil, err
@@ -126,7 +129,7 @@ func (c *Checker) nameRecord(e *plan.Expr, to *types.Type, context builtin.CastC
 		if !CanCoerce(arg.Type, to.Fields[i].Type, context) {
 			return nil, refusal.WithDetail("Cannot cast type %s to %s in column %d.", arg.Type, to.Fields[i].Type, i+1)
 		}
-		converted, err := c.Coerce(arg, to.Fields[i].Type, types.NoModifier, context)
+		converted, err := c.Coerce(arg, to.Fields[i].Type, to.FieldModifier(i), context)
 		if err != nil {
 			return nil, err
 		}

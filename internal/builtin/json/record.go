@@ -55,7 +55,10 @@ func populate[D jsonb.Document[D]](c *builtin.Call, args types.Row, object D) (t
 	for i, field := range row.Fields {
 		if d, ok := object.Get(field.Name); ok {
 			var err error
-			if row.Values[i], err = decode(c, field.Type, d); err != nil {
+			if row.Values[i], err = decode(c, field.Type, d); err == nil {
+				row.Values[i], err = field.Type.Fit(row.Values[i], c.ResultType.FieldModifier(i))
+			}
+			if err != nil {
 				return types.Null, err
 			}
 		}
@@ -69,6 +72,8 @@ func decode[D jsonb.Document[D]](c *builtin.Call, t *types.Type, d D) (types.Val
 		return types.Null, nil
 	case t == types.JSON.Type || t == types.JSONB.Type:
 		return t.Parse(c.Format, d.String())
+	case t.Fields != nil && d.Kind() == jsonb.Object:
+		return populate(&builtin.Call{Env: c.Env, ResultType: t, ResultFields: t.Fields}, nil, d)
 	case t.Elem == nil || d.Kind() != jsonb.Array:
 		return t.Parse(c.Format, d.Unquoted())
 	}
