@@ -53,13 +53,18 @@ func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) pl
 	s = s.plain("UPDATE")
 	table := old.base.row.Table
 	values, inParts := make([]*plan.Expr, len(table.Columns)), make([]bool, len(table.Columns))
+	action := plan.Action{Kind: plan.DoUpdate, Values: values}
+	var several []*plan.Expr
 	for _, node := range assignments {
 		target := node.GetResTarget()
 		position := old.position(target.Name, target.Location, catalog.MayUpdate)
 		c := table.Columns[position]
 		var e *plan.Expr
 		if multiple := target.Val.GetMultiAssignRef(); multiple != nil {
-			e = b.oneOfSeveral(s, multiple)
+			if multiple.Colno == 1 {
+				several = b.severalValues(s, multiple, &action)
+			}
+			e = several[multiple.Colno-1]
 		} else {
 			e = b.value(s, target.Val)
 		}
@@ -85,11 +90,11 @@ func (b *binder) updateAction(s *scope, old writable, assignments []*pg.Node) pl
 			values[i] = b.assign(values[i], c)
 		}
 	}
-	return plan.Action{Kind: plan.DoUpdate, Values: values}
+	return action
 }
 
-// oneOfSeveral binds one column's part of SET (a, b) = ....
-func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
+// severalValues binds the right side of SET (a, b) = .... The action runs a subquery once for all of them.
+func (b *binder) severalValues(s *scope, n *pg.MultiAssignRef, action *plan.Action) []*plan.Expr {
 	checkCount := func(count int, location int32) {
 		if count != int(n.Ncolumns) {
 			fail(pgerr.New(pgerr.SyntaxError, "number of columns does not match number of values").At(location))
@@ -98,7 +103,7 @@ func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
 	if row := n.Source.GetRowExpr(); row != nil {
 		values := b.valueRow(s, row.Args)
 		checkCount(len(values), row.Location)
-		return values[n.Colno-1]
+		return values
 	}
 	link := n.Source.GetSubLink()
 	if link.GetSubLinkType() != pg.SubLinkType_EXPR_SUBLINK {
@@ -106,7 +111,10 @@ func (b *binder) oneOfSeveral(s *scope, n *pg.MultiAssignRef) *plan.Expr {
 	}
 	r := b.subselect(s, link)
 	checkCount(len(r.columns), link.Location)
-	return scalarQuery(r.node, r.columns[n.Colno-1].expr)
+	row := scalarQuery(r.node, makeRow(r.columns))
+	held := b.newColumn("", "row", row)
+	action.Shared, action.SharedCols = append(action.Shared, row), append(action.SharedCols, held.Col)
+	return relation{columns: fieldsOf(held)}.exprs()
 }
 
 func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {

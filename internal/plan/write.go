@@ -34,6 +34,9 @@ type Action struct {
 	Kind ActionKind
 	// Condition, if set, must hold for the action to be chosen.
 	Condition *Expr
+	// Shared is computed into SharedCols once for each row, for several of Values to read.
+	Shared     []*Expr
+	SharedCols []Col
 	// Values is the new row, by position. An update leaves nil what it keeps.
 	Values []*Expr
 }
@@ -52,7 +55,8 @@ const (
 func (p *Parts) actions(actions []Action) {
 	for i := range actions {
 		p.expr(&actions[i].Condition)
-		p.list(actions[i].Values)
+		p.list(actions[i].Shared, actions[i].Values)
+		p.define(actions[i].SharedCols...)
 	}
 }
 

@@ -48,7 +48,12 @@ func (r *Runner) newTarget(n plan.Target) *target {
 }
 
 // build computes the new row, which starts from old, and checks its constraints. A trigger may make it return false.
-func (t *target) build(a *action, old types.Row) (bool, error) {
+func (t *target) build(a *action, old types.Row) (_ bool, err error) {
+	for i, value := range a.shared {
+		if t.r.Slots[a.SharedCols[i]], err = value(); err != nil {
+			return false, err
+		}
+	}
 	copy(t.row, old)
 	if err := t.fill(a.values); err != nil {
 		return false, err

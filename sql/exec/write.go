@@ -173,6 +173,7 @@ func (w *write) updateConflicting(id engine.RowID) (changed, settled bool, err e
 type action struct {
 	*plan.Action
 	condition eval.List
+	shared    eval.List
 	values    eval.List
 }
 
@@ -181,7 +182,7 @@ type actions []action
 func (r *Runner) actions(list []plan.Action) actions {
 	compiled := make(actions, len(list))
 	for i, a := range list {
-		compiled[i] = action{&list[i], r.CompileAll(a.Condition.Conjuncts()), r.CompileAll(a.Values)}
+		compiled[i] = action{&list[i], r.CompileAll(a.Condition.Conjuncts()), r.CompileAll(a.Shared), r.CompileAll(a.Values)}
 	}
 	return compiled
 }
