@@ -31,7 +31,7 @@ var (
 func FindCharset(name string) (*Charset, error) {
 	c, ok := charsets[noPunctuation.Replace(strings.ToLower(name))]
 	if !ok {
-		return nil, pgerr.Unsupported("the client encoding \"%s\"", name)
+		return nil, pgerr.Unsupported("the encoding \"%s\"", name)
 	}
 	return c, nil
 }

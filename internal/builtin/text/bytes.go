@@ -114,36 +114,20 @@ func decode(s, encoding string) (string, error) {
 	return "", errEncoding(encoding)
 }
 
-// characterSet returns nil for an encoding that needs no conversion.
-func characterSet(name string) (*charmap.Charmap, error) {
-	switch strings.NewReplacer("-", "", "_", "").Replace(strings.ToUpper(name)) {
-	case "UTF8", "UNICODE", "SQLASCII":
-		return nil, nil
-	case "LATIN1", "ISO88591":
-		return charmap.ISO8859_1, nil
-	case "WIN1252", "WINDOWS1252":
-		return charmap.Windows1252, nil
-	}
-	return nil, pgerr.Unsupported("the encoding \"%s\"", name)
-}
-
 func convertFrom(s, encoding string) (string, error) {
-	set, err := characterSet(encoding)
-	if set != nil {
-		s, err = set.NewDecoder().String(s)
+	set, err := types.FindCharset(encoding)
+	if err == nil {
+		s, err = set.Decode(s)
 	}
 	return s, cmp.Or(err, types.CheckEncoding(s))
 }
 
 func convertTo(s, encoding string) (string, error) {
-	set, err := characterSet(encoding)
-	if set == nil {
-		return s, err
+	set, err := types.FindCharset(encoding)
+	if err != nil {
+		return "", err
 	}
-	if s, err = set.NewEncoder().String(s); err != nil {
-		return "", pgerr.New(pgerr.UntranslatableCharacter, "a character has no equivalent in encoding \"%s\"", encoding)
-	}
-	return s, nil
+	return set.Encode(s)
 }
 
 // widen makes a character of each byte, so that a function of text can serve bytea.
