@@ -59,7 +59,7 @@ func Gather[R any](r types.Of[R], result func(c *Call, values []types.Value) (R,
 			return none, ErrNull
 		}
 		return result(c, (*values)[:len(*values):len(*values)])
-	}, args...)
+	}, args...).Collecting()
 }
 
 // NullUnless returns ErrNull unless ok.

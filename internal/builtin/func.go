@@ -56,6 +56,8 @@ type Impl struct {
 
 	// Aggregate starts one group of an aggregate.
 	Aggregate func(c *Call) Accumulator
+	// Collects marks an aggregate whose state grows with its input, which the executor then pays for.
+	Collects bool
 	// OrderedSet marks an aggregate called with WITHIN GROUP. The last of Args
 	// is the ordered value, and rows arrive in that order; the direct arguments
 	// before it are repeated with each row.

@@ -101,6 +101,12 @@ func (impl Impl) Lenient() Impl {
 	return impl
 }
 
+// Collecting returns the aggregate impl, marked as keeping its input.
+func (impl Impl) Collecting() Impl {
+	impl.Collects = true
+	return impl
+}
+
 // Swapped returns the scalar function of two arguments that takes impl's the other way round.
 func (impl Impl) Swapped() Impl {
 	body := impl.Scalar

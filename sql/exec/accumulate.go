@@ -3,7 +3,6 @@ package exec
 import (
 	"bytes"
 	"slices"
-	"strings"
 
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/plan"
@@ -20,10 +19,8 @@ type aggregateCall struct {
 	filter eval.List
 	order  *eval.Key // set if rows must reach the function in order
 	unique bool
-	// collects says that the function's state grows with its input.
-	collects bool
-	memory   spool.Account
-	result   *types.Value
+	memory spool.Account
+	result *types.Value
 
 	row    types.Row // the current row's arguments
 	counts bool      // and whether it is to be added
@@ -34,10 +31,10 @@ func (r *Runner) newAggregateCall(n *plan.AggregateCall) *aggregateCall {
 	fn := n.Call.Func
 	call := &aggregateCall{
 		fn: fn, site: r.Site(n.Call), args: r.CompileAll(n.Call.Args), filter: r.CompileAll(n.Filter.Conjuncts()), unique: n.Distinct,
-		collects: strings.HasSuffix(fn.Name, "_agg"), memory: r.account(), result: &r.Slots[n.Col], row: make(types.Row, len(n.Call.Args)),
+		memory: r.account(), result: &r.Slots[n.Col], row: make(types.Row, len(n.Call.Args)),
 	}
 	order := n.Order
-	if n.Distinct && call.collects && len(order) == 0 { // PostgreSQL finds duplicates by sorting, and it shows
+	if n.Distinct && fn.Collects && len(order) == 0 { // PostgreSQL finds duplicates by sorting, and it shows
 		for _, arg := range n.Call.Args {
 			order = append(order, plan.SortKey{Expr: arg})
 		}
@@ -61,7 +58,7 @@ func (c *aggregateCall) read() (err error) {
 	if c.order != nil {
 		return c.order.Build()
 	}
-	if c.collects {
+	if c.fn.Collects {
 		return c.memory.Grow(c.row.Size())
 	}
 	return nil

@@ -108,7 +108,7 @@ func (f family[D]) declareAggregates() {
 					l.addElement(c, args[0])
 				}
 				return nil
-			}, f.enclose("[", "]"), types.AnyElement).Lenient())
+			}, f.enclose("[", "]"), types.AnyElement).Lenient().Collecting())
 		builtin.DefineStable(f.Name+"_object_agg"+suffix, "The keys and values as an object"+doc,
 			builtin.Fold(f.Of, func(l *list, c *builtin.Call, args types.Row) (err error) {
 				if args[0].IsNull() && f.Type == types.JSONB.Type {
@@ -118,7 +118,7 @@ func (f family[D]) declareAggregates() {
 					l.text, err = appendMember(l.next(), c, c.ArgTypes, args[0], args[1])
 				}
 				return err
-			}, f.enclose("{ ", " }"), types.Any, types.Any).Lenient())
+			}, f.enclose("{ ", " }"), types.Any, types.Any).Lenient().Collecting())
 	}
 }
 

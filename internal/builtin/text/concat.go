@@ -15,7 +15,7 @@ func init() {
 		builtin.DefineOperator("||", "cat", doc, builtin.Immutable, builtin.Strict2(t, t, t, join))
 		if t.Type != types.Varbit.Type {
 			builtin.Define("string_agg", "The strings joined, each but the first after its delimiter.",
-				builtin.Fold(t, (*joined).add, (*joined).result, t, t).Lenient())
+				builtin.Fold(t, (*joined).add, (*joined).result, t, t).Lenient().Collecting())
 		}
 	}
 	joinAny := func(c *builtin.Call, args types.Row) (string, error) {
