@@ -6,9 +6,6 @@
 package memory
 
 import (
-	"os"
-	"regexp"
-	"strconv"
 	"sync/atomic"
 
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -58,30 +55,3 @@ func (l *Lease) Cover(bytes int64) error { return l.Resize(max(bytes, l.held)) }
 
 // Shrink is Resize that never grows l.
 func (l *Lease) Shrink(bytes int64) { _ = l.Resize(min(bytes, l.held)) } // so it cannot fail
-
-// OfMachine returns the bytes of memory that the process can have: the machine's, or its container's if that is less.
-// Where the system does not say, it guesses.
-func OfMachine() int64 {
-	const guess = 16 << 30
-	bytes := readNumber("/proc/meminfo", `MemTotal: *(\d+)`) << 10
-	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if limit := readNumber(file, `^(\d+)`); limit > 0 {
-			bytes = min(bytes, limit)
-		}
-	}
-	if bytes == 0 {
-		return guess
-	}
-	return bytes
-}
-
-// readNumber returns what the group of a pattern matches in a file, or 0.
-func readNumber(file, pattern string) int64 {
-	text, _ := os.ReadFile(file) // one that is missing matches nothing
-	match := regexp.MustCompile(pattern).FindSubmatch(text)
-	if match == nil {
-		return 0
-	}
-	number, _ := strconv.ParseInt(string(match[1]), 10, 64) // one that is too large gives the largest
-	return number
-}
