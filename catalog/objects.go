@@ -86,6 +86,8 @@ type Table struct {
 	// SecurityBarrier keeps a statement's conditions from seeing the rows that the view hides.
 	SecurityInvoker bool `json:",omitempty"`
 	SecurityBarrier bool `json:",omitempty"`
+	// CheckOption, "local" or "cascaded", makes a view refuse a row that it would not show.
+	CheckOption string `json:",omitempty"`
 
 	// Options, each name=value, and Unlogged are storage hints. They are kept only to be shown.
 	Options  []string `json:",omitempty"`

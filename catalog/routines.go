@@ -77,7 +77,7 @@ func (f *Function) Outputs() []Param {
 	return slices.DeleteFunc(slices.Clone(f.Params), func(p Param) bool { return !p.IsOutput() })
 }
 
-// A Trigger calls a function when its Parent, a table, is written.
+// A Trigger calls a function when its Parent, a table or view, is written.
 type Trigger struct {
 	Header
 	Function ID
@@ -89,6 +89,32 @@ type Trigger struct {
 	When     string     `json:",omitempty"`
 	Uses     []Ref      `json:",omitempty"` // what When names
 	Disabled bool       `json:",omitempty"`
+	// A trigger fires only outside a replica's session, unless one of these is set.
+	OnlyInReplica bool `json:",omitempty"`
+	Always        bool `json:",omitempty"`
+
+	Instead bool `json:",omitempty"` // it takes the place of a change to a view's row
+	// OldTable and NewTable are the names under which its function can read all the rows that the statement changed.
+	OldTable   string   `json:",omitempty"`
+	NewTable   string   `json:",omitempty"`
+	Constraint bool     `json:",omitempty"`
+	Deferral   Deferral `json:",omitempty"`
+}
+
+// Timing returns BEFORE, AFTER or INSTEAD OF.
+func (t *Trigger) Timing() string {
+	switch {
+	case t.Instead:
+		return "INSTEAD OF"
+	case t.Before:
+		return "BEFORE"
+	}
+	return "AFTER"
+}
+
+// FiresIn reports whether t is enabled for a session.
+func (t *Trigger) FiresIn(replica bool) bool {
+	return !t.Disabled && (t.Always || t.OnlyInReplica == replica)
 }
 
 // An EventTrigger calls a function after each statement that drops objects from its Parent, a database.
@@ -103,7 +129,8 @@ type Event string
 
 // The events.
 const (
-	OnInsert Event = "INSERT"
-	OnUpdate Event = "UPDATE"
-	OnDelete Event = "DELETE"
+	OnInsert   Event = "INSERT"
+	OnUpdate   Event = "UPDATE"
+	OnDelete   Event = "DELETE"
+	OnTruncate Event = "TRUNCATE"
 )

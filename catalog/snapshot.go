@@ -12,6 +12,7 @@ package catalog
 import (
 	"cmp"
 	"iter"
+	"slices"
 	"sync"
 
 	"github.com/tidwall/btree"
@@ -228,6 +229,16 @@ func (s *Snapshot) Referrers(table ID) iter.Seq[*ForeignKey] {
 // Triggers yields a table's triggers, in order of name.
 func (s *Snapshot) Triggers(table ID) iter.Seq[*Trigger] {
 	return list[*Trigger](s, table, triggerKind)
+}
+
+// WritesInstead reports whether a view has an INSTEAD OF trigger for an event.
+func (s *Snapshot) WritesInstead(view ID, event Event) bool {
+	for t := range s.Triggers(view) {
+		if t.Instead && slices.Contains(t.Events, event) {
+			return true
+		}
+	}
+	return false
 }
 
 // EventTriggers yields a database's event triggers, in order of name.

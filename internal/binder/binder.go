@@ -43,6 +43,8 @@ type Env struct {
 	Trace *trace.Trace
 	// Notes, if set, are told what each expression means.
 	Notes *trace.Notes
+	// Transition, if set, returns the table whose changed rows a running trigger knows by a name, or nil.
+	Transition func(name string) *catalog.Table
 	// Refreshes lets the statement write a materialized view.
 	Refreshes bool
 

@@ -40,6 +40,7 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 		if call := b.computedField(s, src, ref); call != nil {
 			return column{name: names[last], expr: call}
 		}
+		refuseVersionColumn(names[last], ref.Location, src)
 		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column %s.%s does not exist", names[last-1], names[last]).At(ref.Location), names[last], src))
 	}
 	for level := s; level != nil; level = level.outer {
@@ -49,9 +50,17 @@ func (b *binder) findColumn(s *scope, ref *pg.ColumnRef) column {
 	}
 	src := s.source("", names[0], ref.Location)
 	if src == nil {
+		refuseVersionColumn(names[0], ref.Location, s.sources...)
 		fail(suggesting(pgerr.New(pgerr.UndefinedColumn, "column \"%s\" does not exist", names[0]).At(ref.Location), names[0], s.sources...))
 	}
 	return b.wholeRow(src)
+}
+
+// refuseVersionColumn names the system columns that PostgreSQL's tables have and cgsql's lack.
+func refuseVersionColumn(name string, location int32, sources ...*source) {
+	if slices.Contains([]string{"xmin", "xmax", "cmin", "cmax"}, name) && slices.ContainsFunc(sources, func(src *source) bool { return src.row != nil }) {
+		fail(pgerr.Unsupported("the system column %s", name).At(location))
+	}
 }
 
 // computedField binds t.f as the call f(t), or returns nil if there is no such function. Stored SQL must spell the call out.

@@ -7,8 +7,10 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // An insertion maps the values that a statement gives onto a table's columns.
@@ -99,7 +101,7 @@ func (b *binder) insertAction(in *insertion, given []*plan.Expr) plan.Action {
 
 func (b *binder) insert(outer *scope, n *pg.InsertStmt) relation {
 	s := newBlock(outer)
-	write, target := b.target(s, n.Relation)
+	write, target := b.target(s, n.Relation, catalog.OnInsert)
 	in := newInsertion(target, n.Cols, n.Override)
 	var given []*plan.Expr
 	switch query := n.SelectStmt.GetSelectStmt(); {
@@ -115,7 +117,21 @@ func (b *binder) insert(outer *scope, n *pg.InsertStmt) relation {
 	if n.OnConflictClause != nil {
 		write.Conflict = b.onConflict(s, target, n.OnConflictClause)
 	}
+	if len(n.ReturningList) > 0 {
+		target.xmax = b.upserter(write)
+	}
 	return b.returning(s.seeing(target.source), write, n.ReturningList)
+}
+
+// upserter returns the xmax of a row that INSERT returns: 0 if it is new. Applications tell an upsert's two outcomes by it.
+func (b *binder) upserter(write *plan.Write) *plan.Expr {
+	none := plan.NewConst(types.XID.Type, types.NewInt(0))
+	if write.Conflict == nil {
+		return none
+	}
+	updated := b.operator("=", -1, rowID(write.Conflict.Existing), rowID(write.TableRow))
+	own := must(b.Coerce(b.function("pg_current_xact_id"), types.XID.Type, types.NoModifier, builtin.Explicit))
+	return plan.New(plan.Case, types.XID.Type, updated, own, none)
 }
 
 // insertValues converts each value straight to its column's type, with no common type between rows.
@@ -152,7 +168,7 @@ func (b *binder) valueRow(s *scope, items []*pg.Node) []*plan.Expr {
 }
 
 func (b *binder) onConflict(s *scope, target writable, n *pg.OnConflictClause) *plan.OnConflict {
-	existing, excluded := b.writable(s, target.table, target.name), b.writable(s, target.table, "excluded")
+	existing, excluded := b.again(s, target, target.name), b.again(s, target, "excluded")
 	conflict := &plan.OnConflict{Existing: *existing.base.row, Excluded: *excluded.base.row, Arbiters: b.arbiters(s, existing, n.Infer)}
 	if n.Action == pg.OnConflictAction_ONCONFLICT_UPDATE {
 		if n.Infer == nil {
@@ -207,8 +223,8 @@ func BindCopyFrom(env Env, n *pg.CopyStmt) (statement *plan.Statement, columns [
 	statement, err = run(env, func(b *binder) relation {
 		return b.write("COPY", &scope{top: true}, nil, func(outer *scope) relation {
 			s := newBlock(outer)
-			write, target := b.target(s, n.Relation)
-			if target.table.IsView() {
+			write, target := b.target(s, n.Relation, catalog.OnInsert)
+			if target.table.IsView() && target.table != write.Table {
 				fail(pgerr.New(pgerr.WrongObjectType, "cannot copy to view \"%s\"", target.table.Name))
 			}
 			in := newInsertion(target, n.Attlist, pg.OverridingKind_OVERRIDING_SYSTEM_VALUE)

@@ -55,6 +55,7 @@ type source struct {
 	project *plan.Project
 	// locks are the tables that FOR UPDATE OF this source locks.
 	locks []plan.TableRow
+	xmax  *plan.Expr // set for the row that an INSERT returns
 }
 
 // A block gathers the calls that one SELECT computes in steps of their own.
@@ -132,6 +133,9 @@ func (src *source) column(name string, location int32) *column {
 	}
 	if found == nil && src.virtualOID != 0 && name == "tableoid" {
 		return &column{name: name, expr: plan.NewConst(types.OID.Type, types.OID.Make(src.virtualOID))}
+	}
+	if found == nil && src.xmax != nil && name == "xmax" {
+		return &column{name: name, expr: src.xmax}
 	}
 	if found == nil && src.row != nil {
 		if found = systemColumn(*src.row, name); found != nil {

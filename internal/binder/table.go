@@ -22,6 +22,8 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 	var src *source
 	if c := s.cte(n); c != nil {
 		node, src = b.cteScan(c, alias, n.Location)
+	} else if table := b.transition(n); table != nil {
+		node, src = b.transitionScan(n.Relname, table, alias)
 	} else if virtual := pgcatalog.Find(b.env.Path, n.Schemaname, n.Relname); virtual != nil {
 		b.require(b.env.rights, catalog.MaySelect, virtual.Described(), 0)
 		node, src = b.virtualScan(virtual, alias)
@@ -30,6 +32,13 @@ func (b *binder) namedRelation(s *scope, n *pg.RangeVar) (plan.Node, *source) {
 	}
 	src.name = n.Relname
 	return node, b.aliased(src, n.Alias)
+}
+
+func (b *binder) transition(n *pg.RangeVar) *catalog.Table {
+	if b.env.Transition == nil || n.Schemaname != "" {
+		return nil
+	}
+	return b.env.Transition(n.Relname)
 }
 
 func (b *binder) storedRelation(n *pg.RangeVar, alias string) (node plan.Node, src *source) {

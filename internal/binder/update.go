@@ -17,11 +17,15 @@ type change struct {
 	before, end *scope // of the expressions that see the row before the change, and of RETURNING
 }
 
-func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, where *pg.Node) change {
+func (b *binder) change(outer *scope, event catalog.Event, table *pg.RangeVar, others []*pg.Node, where *pg.Node) change {
 	s := newBlock(outer)
-	write, written := b.target(s, table)
-	old := b.writable(s, written.table, written.name)
-	write.Old, write.Input = *old.base.row, b.scan(old.base)
+	write, written := b.target(s, table, event)
+	old := b.again(s, written, written.name)
+	if write.Table.IsView() {
+		write.Input, write.Shown = b.shownRows(old.base)
+	} else {
+		write.Old, write.Input = *old.base.row, b.scan(old.base)
+	}
 	var from fromItem
 	if len(others) > 0 {
 		from = b.from(s, others)
@@ -35,14 +39,14 @@ func (b *binder) change(outer *scope, table *pg.RangeVar, others []*pg.Node, whe
 }
 
 func (b *binder) update(outer *scope, n *pg.UpdateStmt) relation {
-	c := b.change(outer, n.Relation, n.FromClause, n.WhereClause)
+	c := b.change(outer, catalog.OnUpdate, n.Relation, n.FromClause, n.WhereClause)
 	r := b.returning(c.end, c.write, n.ReturningList)
 	c.write.Matched = []plan.Action{b.updateAction(c.before, c.old, n.TargetList)}
 	return r
 }
 
 func (b *binder) delete(outer *scope, n *pg.DeleteStmt) relation {
-	c := b.change(outer, n.Relation, n.UsingClause, n.WhereClause)
+	c := b.change(outer, catalog.OnDelete, n.Relation, n.UsingClause, n.WhereClause)
 	c.old.require(catalog.MayDelete, -1)
 	c.write.Matched = []plan.Action{{Kind: plan.DoDelete}}
 	return b.returning(c.end, c.write, n.ReturningList)
@@ -119,11 +123,11 @@ func (b *binder) severalValues(s *scope, n *pg.MultiAssignRef, action *plan.Acti
 
 func (b *binder) merge(outer *scope, n *pg.MergeStmt) relation {
 	s := newBlock(outer)
-	write, written := b.target(s, n.Relation)
-	old := b.writable(s, written.table, written.name)
-	if written.table.IsView() {
-		fail(pgerr.Unsupported("MERGE into the view \"%s\"", written.table.Name))
+	if table := b.written(n.Relation); table.IsView() {
+		fail(pgerr.Unsupported("MERGE into the view \"%s\"", table.Name))
 	}
+	write, written := b.target(s, n.Relation, "")
+	old := b.again(s, written, written.name)
 	old.require(catalog.TableClass.All(), -1) // some privilege, even to do nothing
 	from := b.fromItem(s, n.SourceRelation)
 	matched := s.seeing(joinSources([]*source{old.source}, from.sources)...)

@@ -56,12 +56,16 @@ type writable struct {
 	// shown binds anew the condition under which the relation has the row.
 	shown func() *plan.Expr
 	// require asks for a privilege on the relation and on what lies beneath it, or on the column at a position in it if that is not -1.
-	require   func(privilege catalog.Privileges, position int)
-	isBarrier bool // the relation, or a view beneath it, is a security barrier
+	require func(privilege catalog.Privileges, position int)
+	// options binds the conditions that a written row must meet. Those of every view do, beneath one that cascades.
+	options   func(cascaded bool) []plan.Check
+	event     catalog.Event // the kind of write
+	isBarrier bool          // the relation, or a view beneath it, is a security barrier
 }
 
 // writable makes the columns for one row of a table, or of the table beneath a view.
-func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable {
+// A view counts as a table if it has an INSTEAD OF trigger for the event.
+func (b *binder) writable(s *scope, table *catalog.Table, alias string, event catalog.Event) writable {
 	rights := b.env.rights
 	require := func(privilege catalog.Privileges, position int) {
 		column := access.AnyColumn
@@ -70,9 +74,12 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 		}
 		b.require(rights, privilege, table, column)
 	}
-	if !table.IsView() {
+	if !table.IsView() || b.env.Path.WritesInstead(table.ID, event) {
 		src := b.own(s, b.tableSource(table, alias))
-		return writable{source: src, table: table, base: src, shown: func() *plan.Expr { return plan.NewAnd() }, require: require}
+		return writable{
+			source: src, table: table, base: src, event: event, require: require,
+			shown: func() *plan.Expr { return plan.NewAnd() }, options: func(bool) []plan.Check { return nil },
+		}
 	}
 	query, leave := b.enterView(table)
 	defer leave()
@@ -87,7 +94,7 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 	if from == nil || pgcatalog.Find(b.env.Path, from.Schemaname, from.Relname) != nil {
 		fail(refuse)
 	}
-	inner := b.writable(s, b.written(from), cmp.Or(from.Alias.GetAliasname(), from.Relname))
+	inner := b.writable(s, b.written(from), cmp.Or(from.Alias.GetAliasname(), from.Relname), event)
 	named := *inner.source
 	named.columns = slices.Clone(named.columns)
 	within := newBlock(nil)
@@ -102,9 +109,17 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 	}
 	b.own(s, inner.base)
 	w := writable{source: &source{name: alias, columns: viewColumns(table, outputs, rights)}, table: table, base: inner.base, isBarrier: table.SecurityBarrier || inner.isBarrier}
-	w.shown = func() *plan.Expr {
+	where := func() *plan.Expr {
 		defer b.expand(table.ID)()
-		return inner.narrowed(b.condition(within.plain("WHERE"), query.WhereClause, "WHERE"))
+		return b.condition(within.plain("WHERE"), query.WhereClause, "WHERE")
+	}
+	w.event, w.shown = event, func() *plan.Expr { return inner.narrowed(where()) }
+	w.options = func(cascaded bool) []plan.Check {
+		checks := inner.options(cascaded || table.CheckOption == "cascaded")
+		if query.WhereClause != nil && (cascaded || table.CheckOption != "") {
+			checks = append(checks, plan.Check{Name: table.Name, OfView: true, Condition: isTrue(where())})
+		}
+		return checks
 	}
 	w.require = func(privilege catalog.Privileges, position int) {
 		require(privilege, position)
@@ -113,6 +128,17 @@ func (b *binder) writable(s *scope, table *catalog.Table, alias string) writable
 		}))
 	}
 	return w
+}
+
+// again makes the columns for another row of the same relation.
+func (b *binder) again(s *scope, w writable, alias string) writable {
+	return b.writable(s, w.table, alias, w.event)
+}
+
+// shownRows reads the rows of a view into the columns of row, and returns those too.
+func (b *binder) shownRows(row *source) (plan.Node, []*plan.Expr) {
+	node, shown := b.view(row.row.Table, row.name)
+	return &plan.Project{Input: node, Cols: colsOf(row.columns), Exprs: relation{columns: shown.columns}.exprs()}, relation{columns: row.columns}.exprs()
 }
 
 // narrowed returns the condition that the relation has the row and the row passes where, which may be nil.
@@ -143,6 +169,18 @@ func (w writable) position(name string, location int32, privilege catalog.Privil
 }
 
 var sequenceColumns = []types.Field{{Name: "last_value", Type: types.Int8.Type}, {Name: "log_cnt", Type: types.Int8.Type}, {Name: "is_called", Type: types.Bool.Type}}
+
+// transitionScan reads the rows that the statement which fired a trigger has changed.
+func (b *binder) transitionScan(name string, table *catalog.Table, alias string) (plan.Node, *source) {
+	row := b.env.Path.Type(uint32(table.ID))
+	call := plan.NewCall(&builtin.Func{Name: name, Volatility: builtin.Stable, Impl: builtin.SetOf(types.Raw(row),
+		func(c *builtin.Call, _ types.Row) (builtin.Rows, error) {
+			rows, err := c.Session.TransitionRows(name)
+			return builtin.RowsOf(1, rows), err
+		})})
+	columns := b.fresh(alias, fieldsOf(call))
+	return &plan.FunctionScan{Funcs: []plan.SetFunc{{Call: call, Cols: colsOf(columns), Spread: true}}}, &source{columns: columns}
+}
 
 // sequenceScan reads a sequence as a table of one row.
 func (b *binder) sequenceScan(sequence *catalog.Sequence, alias string) (plan.Node, *source) {

@@ -29,8 +29,8 @@ func (b *binder) written(n *pg.RangeVar) *catalog.Table {
 }
 
 // target starts the Write of a table, and returns the row by which RETURNING sees what is written.
-func (b *binder) target(s *scope, n *pg.RangeVar) (*plan.Write, writable) {
-	written := b.writable(s, b.written(n), cmp.Or(n.Alias.GetAliasname(), n.Relname))
+func (b *binder) target(s *scope, n *pg.RangeVar, event catalog.Event) (*plan.Write, writable) {
+	written := b.writable(s, b.written(n), cmp.Or(n.Alias.GetAliasname(), n.Relname), event)
 	src, table := written.base, written.base.row.Table
 	target := plan.Target{TableRow: *src.row, Generated: make([]*plan.Expr, len(table.Columns))}
 	for i, c := range table.Columns {
@@ -43,6 +43,7 @@ func (b *binder) target(s *scope, n *pg.RangeVar) (*plan.Write, writable) {
 		target.Checks = append(target.Checks, plan.Check{Name: check.Name, Condition: condition})
 	}
 	slices.SortFunc(target.Checks, func(a, b plan.Check) int { return cmp.Compare(a.Name, b.Name) })
+	target.Checks = append(target.Checks, written.options(false)...)
 	return &plan.Write{Target: target}, written
 }
 

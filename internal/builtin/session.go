@@ -40,6 +40,10 @@ type Session interface {
 	Call(f *catalog.Function, site *Call, args types.Row) ([]types.Value, error)
 	// TriggerDepth counts the triggers that are running.
 	TriggerDepth() int
+	// TransitionRows returns the rows of a transition table of the running trigger.
+	TransitionRows(name string) ([]types.Value, error)
+	// TransactionID returns a number for the transaction, greater than that of any which asked earlier.
+	TransactionID() int64
 	// Dropped returns what the statement that fired the running event trigger has dropped, or nil if none is running.
 	Dropped() []Dropped
 	// Notify sends a notification when the transaction commits.

@@ -39,6 +39,8 @@ var alterations = map[pg.AlterTableType]alteration{
 	pg.AlterTableType_AT_AlterConstraint:    {5, (*Context).alterConstraint},
 	pg.AlterTableType_AT_ValidateConstraint: {5, (*Context).validateConstraint},
 	pg.AlterTableType_AT_EnableTrig:         {5, switchTriggers(true)},
+	pg.AlterTableType_AT_EnableAlwaysTrig:   {5, switchTriggers(true)},
+	pg.AlterTableType_AT_EnableReplicaTrig:  {5, switchTriggers(true)},
 	pg.AlterTableType_AT_EnableTrigUser:     {5, switchTriggers(true)},
 	pg.AlterTableType_AT_EnableTrigAll:      {5, switchTriggers(true)},
 	pg.AlterTableType_AT_DisableTrig:        {5, switchTriggers(false)},
@@ -100,7 +102,7 @@ func (c *Context) alterTable(n *pg.AlterTableStmt) error {
 		case access.KindOf(object) == "view" && (cmd.Subtype == pg.AlterTableType_AT_SetRelOptions || cmd.Subtype == pg.AlterTableType_AT_ResetRelOptions):
 			view := catalog.Copy(c.Txn.Catalog().Table(object.Head().ID))
 			err = setViewOptions(view, cmd.Def.GetList().GetItems(), cmd.Subtype == pg.AlterTableType_AT_SetRelOptions)
-			c.Txn.Put(view)
+			err = cmp.Or(err, c.putView(view))
 		case !ok:
 			err = c.alterNothing(object, cmd)
 		case access.KindOf(object) == "view" && cmd.Subtype == pg.AlterTableType_AT_ColumnDefault:
@@ -124,7 +126,7 @@ func (c *Context) alterNothing(object catalog.Object, n *pg.AlterTableCmd) error
 		return c.changeOptions(object, n.Def.GetList().GetItems(), n.Subtype == pg.AlterTableType_AT_ResetRelOptions)
 	case pg.AlterTableType_AT_SetTableSpace:
 		return checkStorageHints(nil, "", n.Name)
-	case pg.AlterTableType_AT_SetStatistics, pg.AlterTableType_AT_SetStorage, pg.AlterTableType_AT_SetCompression, pg.AlterTableType_AT_SetOptions:
+	case pg.AlterTableType_AT_SetStatistics, pg.AlterTableType_AT_SetStorage, pg.AlterTableType_AT_SetCompression, pg.AlterTableType_AT_SetOptions, pg.AlterTableType_AT_ResetOptions:
 		if table, ok := object.(*catalog.Table); ok && c.Txn.Catalog().Table(table.ID).Find(n.Name) < 0 {
 			return errNoColumnOf(table, n.Name)
 		}

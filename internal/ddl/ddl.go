@@ -22,6 +22,7 @@ import (
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/routine"
 	"github.com/cgsql/cgsql/internal/stats"
+	"github.com/cgsql/cgsql/internal/trigger"
 )
 
 // A Context is what a statement runs in.
@@ -33,12 +34,12 @@ type Context struct {
 	InBlock  bool // other statements share the transaction
 	ReadOnly bool
 
-	Host       routine.Host
+	Host       trigger.Host
 	Subscriber Subscriber
 	// ActAs runs body with the privileges of an object's owner.
 	ActAs func(object catalog.Object, body func() error) error
 	// Fire runs an event trigger's function for the statement with that tag.
-	Fire func(trigger *catalog.EventTrigger, tag string, dropped []builtin.Dropped) error
+	Fire func(t *catalog.EventTrigger, tag string, dropped []builtin.Dropped) error
 	// Params and Variables are for the query of CREATE TABLE AS.
 	Params    routine.Params
 	Variables binder.Variables

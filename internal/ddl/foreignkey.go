@@ -143,9 +143,14 @@ func Deferrable(path catalog.Path, name *pg.RangeVar, deferring bool) (ids []cat
 			}
 			var deferral catalog.Deferral
 			object, _ := findConstraint(path.Snapshot, table, name.Relname)
+			if t := named(path.Triggers(table.ID), name.Relname); t != nil && t.Constraint {
+				object = t
+			}
 			switch o := object.(type) {
 			case nil:
 				continue
+			case *catalog.Trigger:
+				deferral = o.Deferral
 			case *catalog.Index:
 				deferral = o.Deferral
 			case *catalog.ForeignKey:

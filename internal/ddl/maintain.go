@@ -1,13 +1,16 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/trigger"
 )
 
 func (c *Context) truncate(n *pg.TruncateStmt) error {
@@ -40,8 +43,14 @@ func (c *Context) truncate(n *pg.TruncateStmt) error {
 			tables = append(tables, key.Parent)
 		}
 	}
+	if err := trigger.FireOnTruncate(c.Host, tables, true); err != nil {
+		return err
+	}
 	for _, id := range tables {
 		table := c.Txn.Catalog().Table(id)
+		if table == nil { // a trigger has dropped it
+			continue
+		}
 		err := c.empty(table)
 		if err == nil && n.RestartSeqs {
 			err = c.restartSequences(table)
@@ -50,7 +59,7 @@ func (c *Context) truncate(n *pg.TruncateStmt) error {
 			return err
 		}
 	}
-	return nil
+	return trigger.FireOnTruncate(c.Host, tables, false)
 }
 
 // empty gives a table and its indexes new storage.
@@ -109,8 +118,36 @@ func (c *Context) reindex(n *pg.ReindexStmt) error {
 			return c.rebuild(index)
 		}
 		return errWrongKind(n.Relation.Relname, "index")
+	case pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA:
+		return c.reindexAll("schema", n.Name, mode)
+	case pg.ReindexObjectType_REINDEX_OBJECT_DATABASE:
+		if current := c.database().Head().Name; n.Name != "" && n.Name != current {
+			return pgerr.New(pgerr.FeatureNotSupported, "can only reindex the currently open database")
+		}
+		return c.reindexAll("database", c.database().Head().Name, mode)
 	}
-	return pgerr.Unsupported("REINDEX of a whole schema or database")
+	return pgerr.Unsupported("REINDEX SYSTEM")
+}
+
+// reindexAll rebuilds every index of a schema or database.
+func (c *Context) reindexAll(kind, name string, mode engine.LockMode) error {
+	_, err := c.resolve(kind, pg.MakeStrNode(name), engine.AccessShare, false)
+	if err = cmp.Or(c.Alone("REINDEX "+strings.ToUpper(kind)), err); err != nil {
+		return err
+	}
+	for _, found := range c.allTables() {
+		if kind == "schema" && found.Schemaname != name {
+			continue
+		}
+		table, err := c.lockStored(found, mode, c.mayMaintain)
+		if err == nil {
+			err = c.rebuildAll(table)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // vacuum is VACUUM and ANALYZE. Their options only say how hard PostgreSQL works.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
@@ -172,11 +173,18 @@ func (c *Context) selectInto(n *pg.SelectStmt) (tag string, _ error) {
 	})
 }
 
-func (c *Context) createView(n *pg.ViewStmt) error {
-	if n.WithCheckOption > pg.ViewCheckOption_NO_CHECK_OPTION {
-		return pgerr.Unsupported("a view with CHECK OPTION")
+var checkOptions = map[pg.ViewCheckOption]string{pg.ViewCheckOption_LOCAL_CHECK_OPTION: "local", pg.ViewCheckOption_CASCADED_CHECK_OPTION: "cascaded"}
+
+// putView stores a view, unless it has a CHECK OPTION and cannot be written through.
+func (c *Context) putView(view *catalog.Table) error {
+	if err := c.put(view); err != nil || view.CheckOption == "" || c.Session.IsUpdatable(view) {
+		return err
 	}
-	view, name := &catalog.Table{}, clone(n.View)
+	return pgerr.New(pgerr.FeatureNotSupported, "WITH CHECK OPTION is supported only on automatically updatable views")
+}
+
+func (c *Context) createView(n *pg.ViewStmt) error {
+	view, name := &catalog.Table{CheckOption: checkOptions[n.WithCheckOption]}, clone(n.View)
 	if err := setViewOptions(view, n.Options, true); err != nil {
 		return err
 	}
@@ -208,7 +216,7 @@ func (c *Context) createView(n *pg.ViewStmt) error {
 	if err != nil {
 		return err
 	}
-	return c.put(view)
+	return c.putView(view)
 }
 
 // setViewOptions applies the options of WITH or SET, or else resets them.
@@ -219,7 +227,10 @@ func setViewOptions(view *catalog.Table, options []*pg.Node, set bool) error {
 		on, err := types.Bool.Parse(nil, cmp.Or(parser.OptionText(option), "true"))
 		switch {
 		case option.Defname == "check_option":
-			return pgerr.Unsupported("a view with CHECK OPTION")
+			if view.CheckOption = strings.ToLower(parser.OptionText(option)); set && view.CheckOption != "local" && view.CheckOption != "cascaded" {
+				return pgerr.New(pgerr.InvalidParameterValue, "invalid value for enum option \"check_option\": %s", view.CheckOption)
+			}
+			continue
 		case field == nil:
 			return pgerr.New(pgerr.InvalidParameterValue, "unrecognized parameter \"%s\"", option.Defname)
 		case err != nil:

@@ -25,10 +25,10 @@ const (
 )
 
 func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
-	if n.Isconstraint || len(n.TransitionRels) > 0 || n.Timing&firesInstead != 0 || n.Events&firesOnTruncate != 0 {
-		return pgerr.Unsupported("a constraint, INSTEAD OF or TRUNCATE trigger, or one with transition tables,")
+	table, err := c.lockTableOrView(n.Relation, engine.ShareRowExclusive, engine.Block, c.has(catalog.MayTrigger))
+	if err == nil {
+		err = checkTriggerKind(table, n)
 	}
-	table, err := c.lockTable(n.Relation, engine.ShareRowExclusive, c.has(catalog.MayTrigger))
 	if err != nil {
 		return err
 	}
@@ -45,8 +45,12 @@ func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
 	t := &catalog.Trigger{
 		Header:   catalog.Header{ID: c.Txn.NewID(), Parent: table.ID, Name: n.Trigname},
 		Function: f.Head().ID, Args: binder.Names(n.Args), Before: n.Timing&firesBefore != 0, EachRow: n.Row,
+		Instead: n.Timing&firesInstead != 0, Constraint: n.Isconstraint, Deferral: deferralOf(&pg.Constraint{Deferrable: n.Deferrable, Initdeferred: n.Initdeferred}),
 	}
 	if err := c.readEvents(t, table, n); err != nil {
+		return err
+	}
+	if err := readTransitions(t, table, n.TransitionRels); err != nil {
 		return err
 	}
 	if old := named(c.Txn.Catalog().Triggers(table.ID), t.Name); old != nil && n.Replace {
@@ -57,9 +61,52 @@ func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
 	return c.put(t)
 }
 
+// checkTriggerKind refuses a trigger that a relation cannot have.
+func checkTriggerKind(table *catalog.Table, n *pg.CreateTrigStmt) error {
+	instead, onTruncate := n.Timing&firesInstead != 0, n.Events&firesOnTruncate != 0
+	refuse := func(detail string) error {
+		return pgerr.New(pgerr.WrongObjectType, "\"%s\" is a %s", table.Name, access.KindOf(table)).WithDetail("%s", detail)
+	}
+	switch {
+	case table.IsMaterialized():
+		return refuse("Materialized views cannot have triggers.")
+	case instead && !table.IsView():
+		return refuse("Tables cannot have INSTEAD OF triggers.")
+	case table.IsView() && (n.Row && !instead || onTruncate):
+		return refuse("Views cannot have TRUNCATE triggers, or row-level BEFORE or AFTER triggers.")
+	case instead && (!n.Row || n.WhenClause != nil || len(n.Columns) > 0):
+		return pgerr.New(pgerr.FeatureNotSupported, "INSTEAD OF triggers must be FOR EACH ROW, without WHEN or a list of columns")
+	case onTruncate && (n.Row || n.WhenClause != nil):
+		return pgerr.Unsupported("a TRUNCATE trigger with FOR EACH ROW or WHEN")
+	case n.Constrrel != nil:
+		return pgerr.Unsupported("a constraint trigger with FROM")
+	}
+	return nil
+}
+
+// readTransitions reads REFERENCING.
+func readTransitions(t *catalog.Trigger, table *catalog.Table, list []*pg.Node) error {
+	for _, node := range list {
+		given, name, lacking := node.GetTriggerTransition(), &t.OldTable, catalog.OnInsert
+		if given.IsNew {
+			name, lacking = &t.NewTable, catalog.OnDelete
+		}
+		switch {
+		case table.IsView():
+			return errWrongKind(table.Name, "table")
+		case !given.IsTable || len(t.Events) > 1 || len(t.Columns) > 0 || t.Events[0] == catalog.OnTruncate:
+			return pgerr.New(pgerr.FeatureNotSupported, "transition tables need a trigger on one of INSERT, UPDATE and DELETE, without a list of columns")
+		case t.Before || t.Events[0] == lacking || *name != "" || given.Name == t.OldTable || given.Name == t.NewTable:
+			return pgerr.New(pgerr.InvalidObjectDefinition, "this trigger cannot have the transition table \"%s\"", given.Name)
+		}
+		*name = given.Name
+	}
+	return nil
+}
+
 // readEvents reads what makes a trigger fire.
 func (c *Context) readEvents(t *catalog.Trigger, table *catalog.Table, n *pg.CreateTrigStmt) error {
-	for i, event := range []catalog.Event{catalog.OnInsert, catalog.OnDelete, catalog.OnUpdate} {
+	for i, event := range []catalog.Event{catalog.OnInsert, catalog.OnDelete, catalog.OnUpdate, catalog.OnTruncate} {
 		if n.Events&(firesOnInsert<<i) != 0 {
 			t.Events = append(t.Events, event)
 		}
@@ -101,7 +148,7 @@ func switchTriggers(on bool) func(*Context, *catalog.Table, *pg.AlterTableCmd) e
 		for t := range triggers {
 			if n.Name == "" || n.Name == t.Name {
 				t = catalog.Copy(t)
-				t.Disabled = !on
+				t.Disabled, t.Always, t.OnlyInReplica = !on, n.Subtype == pg.AlterTableType_AT_EnableAlwaysTrig, n.Subtype == pg.AlterTableType_AT_EnableReplicaTrig
 				c.Txn.Put(t)
 			}
 		}

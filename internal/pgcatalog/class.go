@@ -111,7 +111,8 @@ func (r relation) options() []string {
 	case r.index != nil:
 		return r.index.Options
 	case r.table != nil && r.table.IsView():
-		return slices.Concat(either(r.table.SecurityBarrier, []string{"security_barrier=true"}, nil), either(r.table.SecurityInvoker, []string{"security_invoker=true"}, nil))
+		return slices.Concat(either(r.table.SecurityBarrier, []string{"security_barrier=true"}, nil), either(r.table.SecurityInvoker, []string{"security_invoker=true"}, nil),
+			either(r.table.CheckOption != "", []string{"check_option=" + r.table.CheckOption}, nil))
 	case r.table != nil:
 		return r.table.Options
 	}

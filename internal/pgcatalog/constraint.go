@@ -24,9 +24,10 @@ type constraint struct {
 	domain  catalog.ID // set if it belongs to one, and not to a table
 }
 
+const keyBit = 1 << 28
+
 // keyHeader gives an index's constraint an OID of its own, since tools join pg_description by the OID alone.
 func keyHeader(index *catalog.Index) catalog.Header {
-	const keyBit = 1 << 28
 	return catalog.Header{ID: index.ID | keyBit, Name: index.Name, Comment: index.ConstraintComment}
 }
 
@@ -86,7 +87,7 @@ func (c constraint) actionCode(action catalog.Action) string {
 }
 
 var (
-	kindWords   = map[string]string{"c": "CHECK", "f": "FOREIGN KEY", "p": "PRIMARY KEY", "u": "UNIQUE"}
+	kindWords   = map[string]string{"c": "CHECK", "f": "FOREIGN KEY", "p": "PRIMARY KEY", "u": "UNIQUE", "t": "TRIGGER"}
 	actionWords = map[catalog.Action]string{
 		catalog.Restrict: "RESTRICT", catalog.Cascade: "CASCADE", catalog.SetNull: "SET NULL", catalog.SetDefault: "SET DEFAULT",
 	}
@@ -110,14 +111,15 @@ func (c constraint) definition(pretty bool) string {
 	var body string
 	switch c.kind {
 	case "c":
-		body = "(" + c.condition(pretty) + ")"
+		body = " (" + c.condition(pretty) + ")"
 	case "f":
-		body = c.references()
+		body = " " + c.references()
+	case "t":
 	default:
 		r := c.related(c.index)
-		body = either(r.index.NullsNotDistinct, "NULLS NOT DISTINCT (", "(") + columnList(c.of.table, c.columns) + ")" + r.includeClause()
+		body = either(r.index.NullsNotDistinct, " NULLS NOT DISTINCT (", " (") + columnList(c.of.table, c.columns) + ")" + r.includeClause()
 	}
-	return kindWords[c.kind] + " " + body +
+	return kindWords[c.kind] + body +
 		either(c.isDeferrable(), " DEFERRABLE", "") + either(c.isDeferred(), " INITIALLY DEFERRED", "") + either(c.notValid, " NOT VALID", "")
 }
 

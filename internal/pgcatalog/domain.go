@@ -2,6 +2,7 @@ package pgcatalog
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -84,7 +85,7 @@ func (db *database) domainChecks() (found []constraint) {
 }
 
 func (db *database) allConstraints() []constraint {
-	return append(db.constraints(), db.domainChecks()...)
+	return slices.Concat(db.constraints(), db.domainChecks(), db.triggerConstraints())
 }
 
 // compositeRelation returns the relation whose columns are the attributes of a composite type.

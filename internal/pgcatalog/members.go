@@ -44,10 +44,13 @@ func (f firing) name() string         { return f.Name }
 
 func (db *database) firings() (found []firing) {
 	for _, r := range db.userRelations() {
-		counts := map[[2]any]int{}
+		counts := map[[3]any]int{}
 		for t := range db.Triggers(r.ID) {
 			for _, event := range t.Events {
-				moment := [2]any{event, triggerType(t) & 3}
+				if event == catalog.OnTruncate { // the standard has no such trigger
+					continue
+				}
+				moment := [3]any{event, t.Timing(), t.EachRow}
 				counts[moment]++
 				found = append(found, firing{t, r, event, counts[moment]})
 			}
@@ -142,9 +145,10 @@ var (
 			return "EXECUTE FUNCTION " + f.on.db.routineName(f.Function) + "(" + strings.Join(each(f.Args, parser.QuoteLiteral), ", ") + ")"
 		}),
 		chars("action_orientation", func(f firing) string { return either(f.EachRow, "ROW", "STATEMENT") }),
-		chars("action_timing", func(f firing) string { return either(f.Before, "BEFORE", "AFTER") }),
-		fixed(`action_reference_old_table name, action_reference_new_table name, action_reference_old_row name, action_reference_new_row name,
-			created timestamptz`))
+		chars("action_timing", func(f firing) string { return f.Timing() }),
+		ident("action_reference_old_table", func(f firing) string { return f.OldTable }),
+		ident("action_reference_new_table", func(f firing) string { return f.NewTable }),
+		fixed("action_reference_old_row name, action_reference_new_row name, created timestamptz"))
 
 	_ = virtual("information_schema.view_table_usage", 13551, viewUses(false), viewUseColumns())
 

@@ -143,10 +143,12 @@ var (
 	_ = virtual("information_schema.views", 13556, where(ofKind("v"), isKnown),
 		identifying[relation]("table"),
 		chars("view_definition", ifOwned(relation.plainQuery)),
-		fixed("check_option varchar NONE"),
+		chars("check_option", func(r relation) string { return strings.ToUpper(cmp.Or(r.table.CheckOption, "none")) }),
 		yesNo("is_updatable", relation.isWritable),
 		yesNo("is_insertable_into", relation.isWritable),
-		fixed("is_trigger_updatable varchar NO, is_trigger_deletable varchar NO, is_trigger_insertable_into varchar NO"))
+		yesNo("is_trigger_updatable", func(r relation) bool { return r.db.WritesInstead(r.ID, catalog.OnUpdate) }),
+		yesNo("is_trigger_deletable", func(r relation) bool { return r.db.WritesInstead(r.ID, catalog.OnDelete) }),
+		yesNo("is_trigger_insertable_into", func(r relation) bool { return r.db.WritesInstead(r.ID, catalog.OnInsert) }))
 
 	_ = virtual("information_schema.columns", 13369, where((*database).standardColumns, standardColumn.isKnown),
 		ident("table_catalog", standardColumn.databaseName),

@@ -14,9 +14,10 @@ type Target struct {
 	Checks    []Check
 }
 
-// A Check is a CHECK constraint on a Target's columns.
+// A Check is a CHECK constraint on a Target's columns, or the CHECK OPTION of a view.
 type Check struct {
 	Name      string
+	OfView    bool
 	Condition *Expr
 }
 
@@ -66,7 +67,9 @@ func (p *Parts) actions(actions []Action) {
 type Write struct {
 	Input Node
 	Target
-	Old TableRow // unset for an INSERT
+	Old TableRow // unset for an INSERT, and for a view
+	// Shown is the old row of a view, whose INSTEAD OF triggers carry out the one action.
+	Shown []*Expr
 	// Recheck is tested again if another transaction has changed the old row.
 	Recheck            *Expr
 	Matched, Unmatched []Action
@@ -88,6 +91,7 @@ func (n *Write) Parts() Parts {
 	p := over(&n.Input)
 	n.addTo(&p)
 	p.expr(&n.Recheck)
+	p.list(n.Shown)
 	p.actions(n.Matched)
 	p.actions(n.Unmatched)
 	if n.Old.Table != nil {

@@ -197,7 +197,7 @@ func (p *Program) Fire(h routine.Host, call trigger.Call) (types.Row, error) {
 	f.set(p.special["old"], row, tuple(row.Fields, call.Old))
 	for name, value := range map[string]string{
 		"tg_name": t.Name, "tg_op": string(call.Event), "tg_table_name": table.Name, "tg_relname": table.Name, "tg_table_schema": schema.SchemaOf(table).Name,
-		"tg_when": map[bool]string{true: "BEFORE", false: "AFTER"}[t.Before], "tg_level": map[bool]string{true: "ROW", false: "STATEMENT"}[t.EachRow],
+		"tg_when": t.Timing(), "tg_level": map[bool]string{true: "ROW", false: "STATEMENT"}[t.EachRow],
 	} {
 		f.set(p.special[name], types.Text.Type, types.NewString(value))
 	}

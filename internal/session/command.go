@@ -155,9 +155,9 @@ func (s *Session) ddlContext(p *Portal) *ddl.Context {
 	return c
 }
 
-// isReading reports whether a cursor or a running statement of this session uses a table.
+// isReading reports whether a cursor, a running statement or a deferred trigger of this session uses a table.
 func (s *Session) isReading(table catalog.ID) bool {
-	return slices.ContainsFunc(s.executions, func(e *execution) bool {
+	return s.events.Awaits(table) || slices.ContainsFunc(s.executions, func(e *execution) bool {
 		return slices.ContainsFunc(e.plan.statement.Uses, func(use plan.Use) bool { return use.Table.ID == table })
 	})
 }

@@ -22,15 +22,16 @@ import (
 
 // A Host is what the sessions of one server share.
 type Host struct {
-	engine     *engine.Engine
-	stats      *stats.Cache
-	logger     *slog.Logger
-	spillDir   string
-	subscriber Subscriber
-	watch      Watch
-	limits     Limits
-	started    time.Time
-	draining   atomic.Bool
+	engine          *engine.Engine
+	stats           *stats.Cache
+	logger          *slog.Logger
+	spillDir        string
+	subscriber      Subscriber
+	watch           Watch
+	limits          Limits
+	started         time.Time
+	lastTransaction atomic.Int64 // see TransactionID
+	draining        atomic.Bool
 
 	mu       sync.Mutex
 	sessions map[uint32]*Session

@@ -90,7 +90,11 @@ func (s *services) ShowCondition(trigger *catalog.Trigger, pretty bool) string {
 
 func (s *services) IsUpdatable(view *catalog.Table) bool {
 	target := &pg.RangeVar{Schemaname: s.Path().SchemaOf(view).Name, Relname: view.Name, Inh: true}
-	_, err := binder.Bind((*Session)(s).storedEnv(), &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
+	env := (*Session)(s).storedEnv()
+	for t := range env.Path.Triggers(view.ID) { // the question is whether it can do without them
+		env.Path.Snapshot = env.Path.Without(t.ID)
+	}
+	_, err := binder.Bind(env, &pg.Node{Node: &pg.Node_DeleteStmt{DeleteStmt: &pg.DeleteStmt{Relation: target}}})
 	return err == nil
 }
 

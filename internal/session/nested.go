@@ -208,9 +208,9 @@ func (s *Session) withinBody(f *catalog.Function, run func(routine.Body) error) 
 			s.routines[f.ID] = c
 		}
 	}
-	outer := s.mayNotWrite
-	s.depth, s.mayNotWrite = s.depth+1, f.Volatility != catalog.Volatile
-	defer func() { s.depth, s.mayNotWrite = s.depth-1, outer }()
+	outer, firing := s.mayNotWrite, s.firing
+	s.depth, s.mayNotWrite, s.firing = s.depth+1, f.Volatility != catalog.Volatile, nil
+	defer func() { s.depth, s.mayNotWrite, s.firing = s.depth-1, outer, firing }()
 	if s.depth > maxCallDepth {
 		return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("Functions may call each other %d deep.", maxCallDepth)
 	}
@@ -249,10 +249,36 @@ func (n *nested) Fire(call trigger.Call) (row types.Row, _ error) {
 	n.triggerDepth++
 	defer func() { n.triggerDepth-- }()
 	err := (*Session)(n).withinFunction(f, func(body routine.Body) (err error) {
+		if call.Changes != nil {
+			n.firing = new(call)
+		}
 		row, err = body.(*plpgsql.Program).Fire(n, call)
 		return err
 	})
 	return row, err
+}
+
+// transitionTable returns the table whose changed rows the running trigger knows by a name, or nil.
+func (s *Session) transitionTable(name string) *catalog.Table {
+	if s.firing == nil || name != s.firing.Trigger.OldTable && name != s.firing.Trigger.NewTable {
+		return nil
+	}
+	return s.txn.Catalog().Table(s.firing.Trigger.Parent)
+}
+
+func (s *services) TransitionRows(name string) (records []types.Value, _ error) {
+	table := (*Session)(s).transitionTable(name)
+	if table == nil {
+		return nil, pgerr.New(pgerr.UndefinedTable, "relation \"%s\" does not exist", name)
+	}
+	rows, fields := s.firing.Changes.New, s.txn.Catalog().Type(uint32(table.ID)).Fields
+	if name == s.firing.Trigger.OldTable {
+		rows = s.firing.Changes.Old
+	}
+	for _, row := range rows {
+		records = append(records, types.NewObject(&types.Tuple{Fields: fields, Values: row}))
+	}
+	return records, nil
 }
 
 func (s *services) Dropped() []builtin.Dropped { return s.dropped }

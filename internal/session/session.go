@@ -67,6 +67,7 @@ type Session struct {
 	executions     []*execution // those that are open
 	running        *execution   // the innermost one that is computing a row
 	triggerDepth   int
+	firing         *trigger.Call     // if the innermost function is that of a trigger with transition tables
 	dropped        []builtin.Dropped // for the event trigger that is running
 	events         *trigger.Queue
 	routines       map[catalog.ID]compiled
@@ -178,7 +179,11 @@ func (s *Session) path() catalog.Path {
 }
 
 func (s *Session) binderEnv(params []*types.Type) binder.Env {
-	return binder.Env{Path: s.path(), Format: &s.format, Params: params, Interrupted: s.interrupt.Err}
+	env := binder.Env{Path: s.path(), Format: &s.format, Params: params, Interrupted: s.interrupt.Err}
+	if s.firing != nil {
+		env.Transition = s.transitionTable
+	}
+	return env
 }
 
 func (s *Session) notice(severity string, notice *pgerr.Error) {

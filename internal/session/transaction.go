@@ -22,6 +22,7 @@ type transaction struct {
 	failed    bool // an error has aborted the block
 	hasRead   bool // a snapshot has been taken, so the modes are fixed
 	isolation string
+	id        int64 // 0 until it is asked for
 	readOnly  bool
 
 	settings   settingsState // those that it started with
@@ -68,6 +69,17 @@ func (t *transaction) setIsolation(level string) {
 func (s *Session) view() *engine.View {
 	s.txn.hasRead = true
 	return s.txn.View()
+}
+
+// TransactionID counts from the clock, so that the numbers keep growing after a restart and need not be stored.
+func (s *services) TransactionID() int64 {
+	for s.txn.id == 0 {
+		last := s.host.lastTransaction.Load()
+		if next := max(last+1, time.Now().UnixMicro()); s.host.lastTransaction.CompareAndSwap(last, next) && uint32(next) != 0 {
+			s.txn.id = next
+		}
+	}
+	return s.txn.id
 }
 
 func (s *services) ExportSnapshot() string { return fmt.Sprintf("%016X", s.txn.ExportSnapshot()) }

@@ -1,6 +1,7 @@
 package trigger
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -18,6 +19,7 @@ type observer struct {
 	table    *catalog.Table
 	triggers []*armed // those for each row
 	rules    []*rule
+	changes  map[catalog.Event]*Changes // for the events whose triggers have transition tables
 }
 
 // An armed is a trigger with its condition compiled.
@@ -34,8 +36,11 @@ func (q *Queue) Observe(write *plan.Write) (exec.RowObserver, error) {
 	schema := q.host.Names().Path.Snapshot
 	o := observer{q: q, table: write.Table, rules: rulesOf(schema, write.Table, q.host.IsReplica())}
 	for t := range schema.Triggers(write.Table.ID) {
-		if t.Disabled || q.host.IsReplica() {
+		if !t.FiresIn(q.host.IsReplica()) {
 			continue
+		}
+		if t.OldTable != "" || t.NewTable != "" {
+			o.keepChanges(t.Events[0])
 		}
 		a, err := o.arm(t)
 		if err == nil && !t.EachRow {
@@ -47,10 +52,23 @@ func (q *Queue) Observe(write *plan.Write) (exec.RowObserver, error) {
 			return nil, err
 		}
 	}
-	if len(o.triggers)+len(o.rules) == 0 {
+	if len(o.triggers)+len(o.rules)+len(o.changes) == 0 {
 		return nil, nil
 	}
 	return new(o), nil
+}
+
+func (o *observer) keepChanges(event catalog.Event) {
+	if o.changes == nil {
+		o.changes = map[catalog.Event]*Changes{}
+	}
+	o.changes[event] = cmp.Or(o.changes[event], &Changes{})
+}
+
+// call returns the firing of a trigger for a change, which it may keep.
+func (o *observer) call(t *armed, action *plan.Action, old, row types.Row) Call {
+	event := events[action.Kind]
+	return Call{Trigger: t.Trigger, Event: event, Old: slices.Clone(old), New: slices.Clone(row), Changes: o.changes[event]}
 }
 
 func (o *observer) arm(t *catalog.Trigger) (*armed, error) {
@@ -77,7 +95,7 @@ func (o *observer) fireForStatement(t *armed, write *plan.Write) error {
 	fired := map[plan.ActionKind]bool{}
 	for _, action := range actions {
 		fits, err := o.fits(t, &action, nil, nil)
-		switch call := (Call{Trigger: t.Trigger, Event: events[action.Kind]}); {
+		switch call := o.call(t, &action, nil, nil); {
 		case !fits || fired[action.Kind]:
 		case t.Before:
 			_, err = o.q.host.Fire(call)
@@ -111,7 +129,7 @@ func (o *observer) fits(t *armed, action *plan.Action, old, row types.Row) (bool
 // Before implements exec.RowObserver.
 func (o *observer) Before(action *plan.Action, old, row types.Row) (bool, error) {
 	for _, t := range o.triggers {
-		if !t.Before {
+		if !t.Before && !t.Instead {
 			continue
 		}
 		if fits, err := o.fits(t, action, old, row); err != nil {
@@ -119,7 +137,7 @@ func (o *observer) Before(action *plan.Action, old, row types.Row) (bool, error)
 		} else if !fits {
 			continue
 		}
-		result, err := o.q.host.Fire(Call{t.Trigger, events[action.Kind], slices.Clone(old), slices.Clone(row)})
+		result, err := o.q.host.Fire(o.call(t, action, old, row))
 		if result == nil || err != nil {
 			return false, err
 		}
@@ -149,8 +167,45 @@ func (o *observer) After(action *plan.Action, old, row types.Row) error {
 		if fits, err := o.fits(t, action, old, row); err != nil {
 			return err
 		} else if fits {
-			o.q.pending = appendEvent(o.q.pending, event{call: &Call{t.Trigger, events[action.Kind], slices.Clone(old), slices.Clone(row)}})
+			o.q.pending = appendEvent(o.q.pending, event{call: new(o.call(t, action, old, row))})
 		}
 	}
-	return o.q.host.Reserve(totalOf(o.q.pending) + totalOf(o.q.deferred))
+	size := totalOf(o.q.pending) + totalOf(o.q.deferred)
+	if o.changes != nil && o.changes[events[action.Kind]] != nil {
+		size += o.changes[events[action.Kind]].add(old, row)
+	}
+	return o.q.host.Reserve(size)
+}
+
+// Changes are the rows that one statement has changed in one way: a trigger's transition tables.
+type Changes struct {
+	Old, New []types.Row
+	size     int64
+}
+
+// add keeps either row that is not nil, and returns the bytes kept so far.
+func (c *Changes) add(old, row types.Row) int64 {
+	if old != nil {
+		c.Old = append(c.Old, old.Clone())
+	}
+	if row != nil {
+		c.New = append(c.New, row.Clone())
+	}
+	c.size += int64(old.Size() + row.Size())
+	return c.size
+}
+
+// FireOnTruncate fires the TRUNCATE triggers of some tables: those before it, or else those after.
+func FireOnTruncate(h Host, tables []catalog.ID, before bool) error {
+	for _, table := range tables {
+		for t := range h.Names().Path.Triggers(table) {
+			if t.Before != before || !slices.Contains(t.Events, catalog.OnTruncate) || !t.FiresIn(h.IsReplica()) {
+				continue
+			}
+			if _, err := h.Fire(Call{Trigger: t, Event: catalog.OnTruncate}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -39,6 +39,7 @@ type Call struct {
 	Trigger  *catalog.Trigger
 	Event    catalog.Event
 	Old, New types.Row // nil where the event has none
+	Changes  *Changes  // set if the trigger has transition tables
 }
 
 // An event is something left to do: a call of a trigger, or a constraint to enforce for one key.
@@ -116,10 +117,10 @@ func (q *Queue) EndStatement(m Mark) error {
 	}
 	for i := m.pending; i < len(q.pending); i++ {
 		var err error
-		if e := q.pending[i]; e.call != nil {
-			_, err = q.host.Fire(*e.call)
-		} else {
+		if e := q.pending[i]; e.call == nil {
 			err = q.enforce(e)
+		} else if t := e.call.Trigger; !q.postpone(e, t.ID, t.Deferral) {
+			_, err = q.host.Fire(*e.call)
 		}
 		if err != nil {
 			return err
@@ -146,6 +147,11 @@ func (q *Queue) EndTransaction() error {
 		return nil
 	}
 	return q.SetMode(0, false)
+}
+
+// Awaits reports whether a trigger has yet to be given rows of a table, which must keep their shape until then.
+func (q *Queue) Awaits(table catalog.ID) bool {
+	return slices.ContainsFunc(q.deferred[q.settled:], func(e event) bool { return e.call != nil && e.call.Trigger.Parent == table })
 }
 
 // postpone defers an event if its constraint is deferred now.

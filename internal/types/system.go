@@ -20,6 +20,12 @@ var (
 		ParseBinary: OID.ParseBinary, AppendBinary: OID.AppendBinary, Compare: OID.Compare, AppendKey: OID.AppendKey,
 	}, getOID, makeOID)
 
+	// XID8 is the same in 64 bits.
+	XID8 = declare(&Type{
+		OID: 5069, ArrayOID: 271, Name: "xid8", Category: UserCategory, Len: 8, Parse: Int8.Parse, AppendText: Int8.AppendText,
+		ParseBinary: Int8.ParseBinary, AppendBinary: Int8.AppendBinary, Compare: Int8.Compare, AppendKey: Int8.AppendKey,
+	}, Value.Int, NewInt)
+
 	// ACLItem is a grant of privileges, held as its text.
 	ACLItem = declareString(&Type{OID: 1033, ArrayOID: 1034, Name: "aclitem", Category: UserCategory, Len: 16})
 

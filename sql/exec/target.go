@@ -95,6 +95,9 @@ func (t *target) check() error {
 			return err
 		} else if !v.IsNull() && !v.Bool() {
 			name := t.node.Checks[i].Name
+			if t.node.Checks[i].OfView {
+				return t.violation(pgerr.WithCheckOptionViolation, "new row violates check option for view \"%s\"", name)
+			}
 			err := t.violation(pgerr.CheckViolation, "new row for relation \"%s\" violates check constraint \"%s\"", table.Name, name)
 			err.Constraint = name
 			return err

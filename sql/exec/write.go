@@ -32,6 +32,9 @@ func (r *Runner) newWrite(n *plan.Write) operator {
 	if n.Conflict != nil {
 		w.onConflict = r.actions(n.Conflict.Actions)
 	}
+	if n.Table.IsView() {
+		return &viewWrite{w, r.CompileAll(n.Shown)}
+	}
 	return w
 }
 
