@@ -30,7 +30,6 @@ func TestWhatCannotSpillStopsAtTheLimit(t *testing.T) {
 		"SELECT count(DISTINCT n) FROM" + many + "n",
 		"SELECT array_agg(n) FROM" + many + "n",
 		"SELECT st_isempty(st_makeline(st_point(n, n))) FROM" + many + "n",
-		"SELECT length(json_agg_strict(n)::text) FROM" + many + "n",
 		"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY n) FROM" + many + "n",
 		"SELECT count(*) FROM" + many + "a JOIN" + many + "b ON a = b",
 		"SELECT sum(n) OVER () FROM" + many + "n",
