@@ -41,7 +41,9 @@ func (s *Search) stepCost() float64 { return expandCost + expandRows*s.scoreCost
 
 func (s *Search) walkCost(layer, total int) float64 {
 	_, need := s.effort(layer, total)
-	return need.Steps*s.stepCost() + enterCost*float64(len(s.plan.cubes[layer]))
+	// A low effort must not make a walk look cheap beside a scan, which would find far more at that effort.
+	_, tuned := s.tunedEffort(layer, total)
+	return max(need.Steps, tuned.Steps)*s.stepCost() + enterCost*float64(len(s.plan.cubes[layer]))
 }
 
 // liveMatches estimates the rows that a search can return.
@@ -55,14 +57,18 @@ func (s *Search) elastic(layer int) float64 {
 
 // effort returns the beam and the setting with which a walk finds the nearest total matches.
 func (s *Search) effort(layer, total int) (beam int, need setting) {
-	elastic := s.elastic(layer)
-	if effort := s.query.Effort; effort > 0 {
-		width := min(math.MaxInt32, float64(total)*max(1, float64(effort)/float64(s.query.K)))
-		return int(width), setting{Steps: width / elastic}
+	if s.query.Effort == 0 {
+		return s.tunedEffort(layer, total)
 	}
+	width := min(math.MaxInt32, float64(total)*max(1, float64(s.query.Effort)/float64(s.query.K)))
+	return int(width), setting{Steps: width / s.elastic(layer)}
+}
+
+// tunedEffort is effort as the calibration has it.
+func (s *Search) tunedEffort(layer, total int) (beam int, need setting) {
 	// The layer was tuned with all its cubes joined. The fewer are, the more it is like one graph.
 	beam = max(total, fewRows/2)
-	nodes := float64(beam) / elastic
+	nodes := float64(beam) / s.elastic(layer)
 	single, joined := s.g.tunings[0].at(nodes), s.g.tunings[layer].at(nodes)
 	share := math.Cbrt(float64(len(s.plan.cubes[layer])) / float64(len(s.table.layers[layer].Cubes)))
 	between := func(single, joined float64) float64 { return single + share*max(0, joined-single) }

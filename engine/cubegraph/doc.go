@@ -25,6 +25,6 @@
 // added later, each of which is also listed in the tail of its finest cube.
 //
 // Start at index.go for writes and search.go for reads. A search plans (plan.go,
-// cost.go), then scans (leaves.go, scan.go) or walks (walk.go), and
+// cost.go), then scans (leaves.go, blocks.go, scan.go) or walks (walk.go), and
 // measures the best (exact.go). Regions begin at region.go, and tags at tags.go.
 package cubegraph

@@ -28,6 +28,8 @@ type grid struct {
 	fills []fill
 	cuts  []float64 // for each inner node, the least coordinate that goes to its second child
 	tails []tail    // for each leaf
+	// sketches never change, since they are of the base alone.
+	sketches blockSketches
 	// overflow counts the rows added to leaves that had already tripled.
 	overflow int
 }
@@ -65,12 +67,15 @@ func newGrid(axes []int, n uint32) grid {
 	d.cuts, d.tails = make([]float64, d.leaves()), make([]tail, d.leaves())
 	d.fills[root].base.End = n
 	for i := uint32(root); i < d.leaves(); i++ {
-		// Every node starts a block of 1-bit codes, so a scan can begin at any.
-		r := d.fills[i].base
-		middle := r.First + uint32(r.Len()+simd.BlockRows)/2/simd.BlockRows*simd.BlockRows
-		d.fills[2*i].base, d.fills[2*i+1].base = graph.Range{First: r.First, End: middle}, graph.Range{First: middle, End: r.End}
+		d.fills[2*i].base, d.fills[2*i+1].base = halve(d.fills[i].base)
 	}
 	return d
+}
+
+// halve cuts between two blocks of 1-bit codes, so that a scan can begin at any node.
+func halve(r graph.Range) (low, high graph.Range) {
+	middle := r.First + uint32(r.Len()+simd.BlockRows)/2/simd.BlockRows*simd.BlockRows
+	return graph.Range{First: r.First, End: middle}, graph.Range{First: middle, End: r.End}
 }
 
 // leaves is the number of leaves, and also the first of them.
@@ -78,6 +83,9 @@ func (d *grid) leaves() uint32 { return 1 << d.depth }
 
 // descendants returns the nodes at a depth that lie under a node.
 func descendants(node uint32, depth int) (first, end uint32) {
+	if node>>depth != 0 { // as most are, and counting bits is slow on some processors
+		return node, node + 1
+	}
 	below := depth + 1 - bits.Len32(node)
 	return node << below, (node + 1) << below
 }
@@ -109,7 +117,8 @@ func (d *grid) cubeOf(leaf uint32, layer int) uint32 {
 }
 
 func (d *grid) bytes() int64 {
-	return int64(d.leaves()) * int64(2*unsafe.Sizeof(span{})+2*unsafe.Sizeof(fill{})+unsafe.Sizeof(tail{})+8)
+	const leaf = 2*unsafe.Sizeof(span{}) + 2*unsafe.Sizeof(fill{}) + unsafe.Sizeof(tail{}) + 8
+	return int64(d.leaves())*int64(leaf) + int64(len(d.sketches.blocks))*int64(unsafe.Sizeof(sketch{}))
 }
 
 // emptyLayers returns the layers that get graphs, with no rows yet.
@@ -174,38 +183,59 @@ func (d *grid) addedSlot(at, i uint32) uint32 {
 	return d.tails[at-d.leaves()].slots[i]
 }
 
-// cut chooses the cuts, and reorders slots, which index rows, into the order of the leaves.
+// cut chooses the cuts, and reorders slots, which index rows, into the order of the leaves and of their blocks.
 func (d *grid) cut(rows []row, slots []uint32) {
-	keys, sorted, moved := make([]float64, len(slots)), make([]float64, len(slots)), make([]uint32, len(slots))
-	for at := uint32(root); at < d.leaves(); at++ {
-		r, axis, half := d.fills[at].base, d.axisOf(at), d.fills[2*at].base.Len()
-		part := slots[r.First:r.End]
-		for i, slot := range part {
-			keys[i] = position(rows[slot].point[axis])
+	s := splitter{rows, make([]float64, len(slots)), make([]float64, len(slots)), make([]uint32, len(slots))}
+	var descend func(node uint32, r graph.Range)
+	descend = func(node uint32, r graph.Range) {
+		if len(d.axes) == 0 || r.Len() <= simd.BlockRows {
+			return
 		}
-		sorted = append(sorted[:0], keys[:len(part)]...)
-		rank.Select(sorted, half)
-		cut := sorted[half]
-		ties := 0 // rows at the cut that the first child needs to be full
-		for _, key := range sorted[:half] {
-			ties += rank.Count(key == cut)
+		low, high := halve(r)
+		if cut := s.split(slots[r.First:r.End], d.axisOf(node), low.Len()); node < d.leaves() {
+			d.cuts[node] = cut
 		}
-		next := [2]int{0, half}
-		for i, slot := range part {
-			side := rank.Count(keys[i] >= cut)
-			if keys[i] == cut && ties > 0 {
-				side, ties = 0, ties-1
-			}
-			moved[next[side]] = slot
-			next[side]++
-		}
-		copy(part, moved)
-		d.cuts[at] = cut
+		descend(2*node, low)
+		descend(2*node+1, high)
 	}
+	descend(root, d.fills[root].base)
 }
 
-// bound sets every node's span from the rows of the base.
+// A splitter has the rows to split, and scratch space for as many.
+type splitter struct {
+	rows         []row
+	keys, sorted []float64
+	moved        []uint32
+}
+
+// split moves to the front the half slots that are lowest on an axis, and returns the least coordinate of the others.
+func (s *splitter) split(slots []uint32, axis, half int) (cut float64) {
+	for i, slot := range slots {
+		s.keys[i] = position(s.rows[slot].point[axis])
+	}
+	sorted := append(s.sorted[:0], s.keys[:len(slots)]...)
+	rank.Select(sorted, half)
+	cut = sorted[half]
+	ties := 0 // rows at the cut that the first child needs to be full
+	for _, key := range sorted[:half] {
+		ties += rank.Count(key == cut)
+	}
+	next := [2]int{0, half}
+	for i, slot := range slots {
+		side := rank.Count(s.keys[i] >= cut)
+		if s.keys[i] == cut && ties > 0 {
+			side, ties = 0, ties-1
+		}
+		s.moved[next[side]] = slot
+		next[side]++
+	}
+	copy(slots, s.moved)
+	return cut
+}
+
+// bound sets every node's span and every block's sketch from the rows of the base.
 func (d *grid) bound(t *table) {
+	d.sketches = sketchBlocks(t.rows[:d.base()])
 	for at, n := range slices.Backward(d.fills) {
 		s := emptySpan()
 		if at >= int(d.leaves()) {

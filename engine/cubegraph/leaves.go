@@ -8,9 +8,16 @@ import (
 
 // A source is rows to scan: runs of the base, and the slots of some tails from a first one on.
 type source struct {
-	runs  []graph.Range
-	tails []tail
-	first uint32
+	runs   []run
+	window sketch // of the hull
+	tails  []tail
+	first  uint32
+}
+
+// A run is some slots of the base, from the start of a block.
+type run struct {
+	graph.Range
+	cut bool // some of its blocks may lie outside the hull
 }
 
 func (s *source) reset(first uint32) {
@@ -21,13 +28,19 @@ func (s *source) reset(first uint32) {
 // collectAll sets s to the rows of the leaves that the region may touch.
 func (p *plan) collectAll(s *source, t *table) {
 	// A row with an extent is filed by its centre, so the cuts say nothing of where it reaches.
-	if p.region == nil || len(t.extents) > 0 || !p.descendByHull() {
+	hasHull := p.region != nil && len(t.extents) == 0
+	if hasHull {
+		p.hull = p.region.hull(false)
+		s.window = p.grid.sketches.sketch(&p.hull)
+	}
+	if !hasHull || !p.descendByHull() {
 		p.descend(p.grid.depth)
 	}
 	p.collectFrom(s, 0)
 	for _, c := range p.cells {
-		if r := p.grid.fills[c.node].base; len(s.runs) > 0 && s.runs[len(s.runs)-1].End == r.First {
-			s.runs[len(s.runs)-1].End = r.End
+		r := run{p.grid.fills[c.node].base, hasHull && !c.inside && !c.inHull}
+		if last := len(s.runs) - 1; last >= 0 && s.runs[last].End == r.First && s.runs[last].cut == r.cut {
+			s.runs[last].End = r.End
 		} else {
 			s.runs = append(s.runs, r)
 		}
@@ -37,7 +50,7 @@ func (p *plan) collectAll(s *source, t *table) {
 // descendByHull goes down to the leaves by comparing the region's hull with the cuts, which is
 // ten times quicker than testing the region on their bounds. It declines if the hull fits too loosely.
 func (p *plan) descendByHull() bool {
-	p.hull, p.spare = p.region.hull(false), p.spare[:0]
+	p.spare = p.spare[:0]
 	for _, c := range p.cells {
 		if c.inside {
 			p.spare = append(p.spare, c)
@@ -80,7 +93,7 @@ func (p *plan) clip(node uint32, turn int, crossing sides) {
 			node, crossing = node+1, crossing&^below
 		}
 	}
-	p.spare = append(p.spare, cell{node: node})
+	p.spare = append(p.spare, cell{node: node, inHull: crossing == 0})
 }
 
 // missesMany reports whether the region misses a third of a sample of the leaves under some cells.
@@ -119,8 +132,8 @@ func (p *plan) collectTails(s *source, c cell) {
 	case c.node >= leaves:
 		s.tails = append(s.tails, p.grid.tails[c.node-leaves])
 	case c.inside:
-		p.collectTails(s, cell{2 * c.node, true})
-		p.collectTails(s, cell{2*c.node + 1, true})
+		p.collectTails(s, cell{node: 2 * c.node, inside: true})
+		p.collectTails(s, cell{node: 2*c.node + 1, inside: true})
 	default:
 		var children [2]cell
 		for _, child := range p.visit(p.visit(children[:0], 2*c.node), 2*c.node+1) {

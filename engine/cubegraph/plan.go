@@ -14,6 +14,7 @@ const (
 type cell struct {
 	node   uint32
 	inside bool // the region may be true for every row in it, so its parts need no test
+	inHull bool // the region's hull holds it
 }
 
 // A plan is the parts of the grid that a region touches. It descends only as far as it is
@@ -29,7 +30,7 @@ type plan struct {
 	cubeRows     [1 + graphLayers]int
 
 	matches  float64 // an estimate that counts dead rows too
-	scanRows float64 // an estimate of the rows in the leaves that the region touches
+	scanRows float64 // an estimate of the rows in the blocks that the region touches
 	passing  float64 // an estimate of the share of the matches that pass the filters
 	samples  []uint32
 }
@@ -62,7 +63,7 @@ func (p *plan) visit(cells []cell, at uint32) []cell {
 	if truth&MayBeTrue == 0 {
 		return cells
 	}
-	return append(cells, cell{at, truth == MayBeTrue})
+	return append(cells, cell{node: at, inside: truth == MayBeTrue})
 }
 
 func (p *plan) descend(depth int) {
@@ -112,7 +113,7 @@ func (p *plan) estimate(t *table) {
 	share := shareOf(passed, len(p.samples))
 	p.matches = float64(inside) + share*float64(cut)
 	// Each further layer halves the thickness of the cubes along the region's border.
-	halvings := (p.grid.depth - p.depth) / max(1, len(p.grid.axes))
+	halvings := (p.grid.depth + blockDepth - p.depth) / max(1, len(p.grid.axes))
 	p.scanRows = p.matches + (1-share)*float64(cut)/float64(int(1)<<halvings)
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cgsql/cgsql/engine/cubegraph/internal/graph"
 	"github.com/cgsql/cgsql/engine/cubegraph/internal/rank"
 	"github.com/cgsql/cgsql/internal/simd"
 )
@@ -21,6 +20,7 @@ const (
 // which lowers the limit, so that most rows held are dropped without being touched.
 type scan struct {
 	held    []rank.Key
+	sifted  int // how many of the first have passed the filters
 	crowded int // how many to hold before refining some
 	query   *simd.BitQuery
 	blocks  []uint32 // those to scan next
@@ -30,14 +30,14 @@ type scan struct {
 
 // scanSource offers the round every row of a source, and the unplaced rows.
 func (s *Search) scanSource(from *source) {
-	s.scan.held, s.scan.crowded = s.scan.held[:0], max(leastHeld, 2*s.best.Width())
+	s.scan.held, s.scan.sifted, s.scan.crowded = s.scan.held[:0], 0, max(leastHeld, 2*s.best.Width())
 	s.aim()
 	// Many regions ask for recent rows, and the sooner some match, the sooner there is a limit.
 	for i, t := range from.tails {
 		from.tails[min(i+tailsAhead, len(from.tails)-1)].prefetch()
 		s.scanTail(t, from.first)
 	}
-	s.scan.list(from.runs...)
+	s.scan.blocks = s.g.grid.sketches.list(s.scan.blocks, from)
 	s.scanBlocks(s.g.bits, s.g.grid.base(), nil)
 	s.scanTail(s.outside[unplaced], 0)
 	for n := max(s.best.Width(), refineBatch); len(s.scan.held) > 0 && !s.stopped(); n += n / 2 {
@@ -64,21 +64,11 @@ func (s *Search) scanTail(t tail, first uint32) {
 	for _, slot := range t.slots[min(start, aligned):aligned] {
 		s.scan.held = append(s.scan.held, rank.Of(-math.MaxFloat32, slot))
 	}
-	if aligned < end {
-		s.scan.list(graph.Range{First: uint32(aligned), End: uint32(end)})
-		s.scanBlocks(t.bits, uint32(end), t.slots)
+	s.scan.blocks = s.scan.blocks[:0]
+	for first := aligned; first < end; first += simd.BlockRows {
+		s.scan.blocks = append(s.scan.blocks, uint32(first/simd.BlockRows))
 	}
-}
-
-// list sets the blocks to scan to those of some runs of rows, each of which starts a block.
-func (c *scan) list(runs ...graph.Range) {
-	blocks := c.blocks[:0]
-	for _, run := range runs {
-		for first := run.First; first < run.End; first += simd.BlockRows {
-			blocks = append(blocks, first/simd.BlockRows)
-		}
-	}
-	c.blocks = blocks
+	s.scanBlocks(t.bits, uint32(end), t.slots)
 }
 
 // scanBlocks scans the listed blocks up to a row. The rows are slots, or else positions in listed.
@@ -93,7 +83,7 @@ func (s *Search) scanBlocks(bits []byte, end uint32, listed []uint32) {
 			}
 		}
 		for i := range s.query.Filters {
-			kept = s.table.tags.sift(&s.query.Filters[i], s.query.Snapshot, c.rows[:kept], c.bounds[:])
+			simd.Prefetch(s.table.tags.columns[s.query.Filters[i].Tag], 1, c.rows[:kept])
 		}
 		for i, slot := range c.rows[:kept] {
 			c.held = append(c.held, rank.Of(c.bounds[i], slot))
@@ -102,15 +92,27 @@ func (s *Search) scanBlocks(bits []byte, end uint32, listed []uint32) {
 		if done%(64*scanChunk) == scanChunk && s.stopped() {
 			return
 		}
-		if len(c.held) >= c.crowded {
+		if s.sift(len(c.held) - kept); len(c.held) >= c.crowded {
 			s.tighten(max(want+want/2, refineBatch, len(c.held)/256))
 			c.crowded = len(c.held) + max(len(c.held)/2, leastHeld, 4*want)
 		}
 	}
 }
 
+// sift drops the rows held before end that fail a filter. A scan leaves the newest while their tags arrive.
+func (s *Search) sift(end int) {
+	c, kept := &s.scan, s.scan.held[s.scan.sifted:end]
+	for i := range s.query.Filters {
+		kept = s.table.tags.sift(&s.query.Filters[i], s.query.Snapshot, kept)
+	}
+	if c.sifted += len(kept); c.sifted < end {
+		c.held = append(c.held[:c.sifted], c.held[end:]...)
+	}
+}
+
 // tighten refines about the n lowest rows held, and then drops those that the new limit rules out.
 func (s *Search) tighten(n int) {
+	s.sift(len(s.scan.held))
 	held := s.scan.held
 	n = rank.Roughly(held, n)
 	for batch := range slices.Chunk(held[:n], 2*refineBatch) {
@@ -121,7 +123,7 @@ func (s *Search) tighten(n int) {
 		held[left] = key
 		left += rank.Count(key < limit)
 	}
-	s.scan.held = held[:left]
+	s.scan.held, s.scan.sifted = held[:left], left
 	s.aim()
 }
 

@@ -117,22 +117,16 @@ func (t *tagTable) mayPass(q *Query, slot uint32) bool {
 	return true
 }
 
-// sift keeps the slots that may pass a filter, with their scores, and returns how many.
-// Its first pass does not branch, since whether a row passes is anyone's guess.
-func (t *tagTable) sift(f *Filter, snapshot uint64, slots []uint32, scores []float32) (kept int) {
-	column, changed, least, most := t.columns[f.Tag], t.changed, f.Min, f.Max
-	for i, slot := range slots {
-		x := math.Float64frombits(atomic.LoadUint64(&column[slot]))
-		slots[kept], scores[kept] = slot, scores[i]
-		kept += rank.Count(x >= least)&rank.Count(x <= most) | rank.Count(changed[slot%tagStripes].Load() > snapshot)
+// sift keeps the rows that may pass a filter. Its first pass does not branch, since whether a row passes is anyone's guess.
+func (t *tagTable) sift(f *Filter, snapshot uint64, keys []rank.Key) []rank.Key {
+	column, changed, least, most, kept := t.columns[f.Tag], t.changed, f.Min, f.Max, 0
+	for _, key := range keys {
+		x := math.Float64frombits(atomic.LoadUint64(&column[key.Row()]))
+		keys[kept] = key
+		kept += rank.Count(x >= least)&rank.Count(x <= most) | rank.Count(changed[key.Row()%tagStripes].Load() > snapshot)
 	}
 	if f.Among == nil {
-		return kept
+		return keys[:kept]
 	}
-	slots, kept = slots[:kept], 0
-	for i, slot := range slots {
-		slots[kept], scores[kept] = slot, scores[i]
-		kept += rank.Count(f.passes(t.at(f.Tag, slot)) || !t.holdFor(slot, snapshot))
-	}
-	return kept
+	return slices.DeleteFunc(keys[:kept], func(key rank.Key) bool { return !f.passes(t.at(f.Tag, key.Row())) && t.holdFor(key.Row(), snapshot) })
 }

@@ -156,16 +156,32 @@ func (f vectorFormat) parseBinary(b []byte) (Value, error) {
 		return Null, errBinary(f.name)
 	}
 	v := make([]float32, (len(b)-4)/f.width)
-	if b = b[4:]; f.width == 4 {
-		for i := 0; i < len(v) && len(b) >= 4; i, b = i+1, b[4:] { // this form needs no bounds checks
-			v[i] = math.Float32frombits(binary.BigEndian.Uint32(b))
-		}
-	} else {
+	if b = b[4:]; f.width == 2 {
 		for i := range v {
 			v[i] = FromHalf(binary.BigEndian.Uint16(b[2*i:]))
 		}
+	} else if readFinite(v, b) {
+		return NewFloats(v), checkDims(f.name, len(v), MaxVectorDims)
 	}
 	return NewFloats(v), checkVector(f.name, v)
+}
+
+// readFinite fills v with big-endian floats, and reports whether all are finite.
+func readFinite(v []float32, b []byte) bool {
+	// Adding one to an exponent carries into the sign only if its bits are all set.
+	const exponents, ones, signs = 0x7f8000007f800000, 0x0080000000800000, 0x8000000080000000
+	var carries uint64
+	for ; len(v) >= 4 && len(b) >= 16; v, b = v[4:], b[16:] {
+		x, y := binary.BigEndian.Uint64(b), binary.BigEndian.Uint64(b[8:])
+		v[0], v[1] = math.Float32frombits(uint32(x>>32)), math.Float32frombits(uint32(x))
+		v[2], v[3] = math.Float32frombits(uint32(y>>32)), math.Float32frombits(uint32(y))
+		carries |= (x&exponents + ones) | (y&exponents + ones)
+	}
+	for i := range v {
+		x := binary.BigEndian.Uint32(b[4*i:])
+		v[i], carries = math.Float32frombits(x), carries|(uint64(x)&exponents+ones)
+	}
+	return carries&signs == 0
 }
 
 func (f vectorFormat) appendBinary(dst []byte, v Value) []byte {

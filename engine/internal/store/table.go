@@ -1,11 +1,11 @@
 package store
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"fmt"
 
-	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
@@ -39,10 +39,27 @@ func (s *Store) NewTable() *TableWriter {
 	if file, w.err = s.create(w.path); w.err == nil {
 		options := s.options.MakeWriterOptions(len(s.options.Levels)-1, s.db.TableFormat())
 		options.WritingToLowestLevel = false // or its deletions would be marked as having nothing to hide
-		w.writer = sstable.NewWriter(objstorageprovider.NewFileWritable(file), options)
+		w.writer = sstable.NewWriter(tableFile{file, bufio.NewWriterSize(file, tableBuffer)}, options)
 	}
 	return w
 }
+
+const tableBuffer = 256 << 10
+
+// A tableFile stands in for Pebble's own, which makes a system call for every block.
+type tableFile struct {
+	file   vfs.File
+	buffer *bufio.Writer
+}
+
+func (f tableFile) Write(p []byte) error {
+	_, err := f.buffer.Write(p)
+	return err
+}
+
+func (f tableFile) Finish() error { return cmp.Or(f.buffer.Flush(), f.file.Sync(), f.file.Close()) }
+
+func (f tableFile) Abort() { _ = f.file.Close() } // the caller has an error already
 
 // Add appends a change, whose key must be above all before it.
 func (w *TableWriter) Add(key, value []byte, deleted bool) {

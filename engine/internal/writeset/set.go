@@ -11,7 +11,6 @@ package writeset
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 
 	"github.com/tidwall/btree"
@@ -25,6 +24,7 @@ type Set struct {
 	spaces []space // in order
 	bytes  int     // held by the trees
 	frozen *Set    // a copy made since the last change
+	room   []byte  // for the next changes; no copy shares it
 }
 
 // A space holds the changes to one key space. Its tree is newer than its runs,
@@ -83,7 +83,7 @@ func (s *Set) add(key, value []byte, deleted bool) error {
 	if !found {
 		s.spaces = slices.Insert(s.spaces, i, space{id: id, tree: newTree()})
 	}
-	data := append(append(make([]byte, 0, len(key)+len(value)), key...), value...)
+	data := append(append(s.reserve(len(key)+len(value)), key...), value...)
 	s.spaces[i].tree.Load(change{data, uint32(len(key)), deleted}) // Set, but quicker for a key above all others
 	s.frozen = nil
 	if s.bytes += len(data) + overhead; s.bytes > s.files.Limit {
@@ -92,8 +92,27 @@ func (s *Set) add(key, value []byte, deleted bool) error {
 	return nil
 }
 
+// reserve returns room for size bytes. It allocates in pieces that grow with the set, so that a small one stays cheap.
+func (s *Set) reserve(size int) []byte {
+	const largest = 64 << 10
+	if size > len(s.room) {
+		s.room = make([]byte, max(size, min(s.bytes/8, largest)))
+	}
+	reserved := s.room[:0:size]
+	s.room = s.room[size:]
+	return reserved
+}
+
 func (s *Set) search(id codec.Space) (int, bool) {
-	return slices.BinarySearchFunc(s.spaces, id, func(sp space, id codec.Space) int { return cmp.Compare(sp.id, id) })
+	low, high := 0, len(s.spaces)
+	for low < high { // slices.BinarySearchFunc would copy each space, and this runs for every key
+		if middle := (low + high) / 2; s.spaces[middle].id < id {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, low < len(s.spaces) && s.spaces[low].id == id
 }
 
 func (s *Set) space(id codec.Space) *space {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -22,7 +20,7 @@ func scanBits(set isa) {
 	biasWeight, origin := splatParam("biasWeight", set.vector()), splatParam("base", set.vector())
 	step, limit := splatParam("step", set.vector()), splatParam("limit", set.vector())
 	nibble, upper := splat(0x0f0f0f0f, set.vector()), splat(0xffff0000, set.vector())
-	total, keep := summer(evenAndOdd), bitByBit
+	total, keep := summer(evenAndOdd), permute
 	if set.bytes == 64 {
 		total, keep = transposing(), compress
 	}
@@ -70,10 +68,20 @@ func blockAt(blocks, size, list, i Register) Register {
 // lookUp adds up the table entries of a block's rows, two vectors of codes at a time. It
 // passes each result to add: a byte for each row in each 128-bit lane.
 func (set isa) lookUp(low, high, size, block, later Register, nibble VecVirtual, add func(entries VecVirtual)) {
+	const chunk = 128 // eight bytes of each code
 	at := counter()
 	Label("chunk")
+	for start := 0; start < chunk; start += 2 * set.bytes {
+		add(set.lookUpPair(low, high, block, later, at, start, nibble))
+	}
+	ADDQ(U32(chunk), at)
+	CMPQ(at, size)
+	JB(LabelRef("chunk"))
+}
+
+func (set isa) lookUpPair(low, high, block, later, at Register, start int, nibble VecVirtual) VecVirtual {
 	var entries []VecVirtual
-	for offset := 0; offset < 2*set.bytes; offset += set.bytes {
+	for offset := start; offset < start+2*set.bytes; offset += set.bytes {
 		if offset%64 == 0 {
 			PREFETCHT0(Mem{Base: later, Index: at, Scale: 1, Disp: offset})
 		}
@@ -89,10 +97,7 @@ func (set isa) lookUp(low, high, size, block, later Register, nibble VecVirtual,
 	for _, v := range entries[1:] {
 		VPADDB(v, entries[0], entries[0])
 	}
-	add(entries[0])
-	ADDQ(U32(2*set.bytes), at)
-	CMPQ(at, size)
-	JB(LabelRef("chunk"))
+	return entries[0]
 }
 
 // A summer turns the bytes from lookUp into a 32-bit sum for each row of a block.
@@ -154,28 +159,35 @@ func compress(out output, limit VecVirtual) func(scores VecVirtual, row GPVirtua
 	}
 }
 
-// bitByBit keeps rows one at a time, since AVX2 cannot compress.
-func bitByBit(out output, limit VecVirtual) func(scores VecVirtual, row GPVirtual) {
-	spilled, uses := AllocLocal(32), 0
+// permute does what compress does with a table of permutations, since AVX2 has no such instruction.
+func permute(out output, limit VecVirtual) func(scores VecVirtual, row GPVirtual) {
+	packings := GLOBL("packings", RODATA|NOPTR)
+	for mask := range 2 * 256 { // the second table is for a block's upper rows, which VPERMPS takes for the lower
+		var lanes uint64
+		for lane := 7; lane >= 0; lane-- {
+			if mask>>lane&1 != 0 {
+				lanes = lanes<<8 | uint64(mask/256*8+lane)
+			}
+		}
+		DATA(8*mask, U64(lanes))
+	}
+	table, first, half := GP64(), YMM(), 0
+	LEAQ(packings, table)
 	return func(scores VecVirtual, row GPVirtual) {
-		uses++
-		next, done := fmt.Sprint("keep", uses), fmt.Sprint("kept", uses)
-		under, mask, lane, score := YMM(), GP32(), GP64(), GP32()
+		if half == 0 {
+			VMOVD(row, first.AsX())
+			VPBROADCASTD(first.AsX(), first)
+		}
+		under, lanes, mask := YMM(), YMM(), GP64()
 		VCMPPS(U8(lessThan), limit, scores, under)
-		VMOVMSKPS(under, mask)
-		TESTL(mask, mask)
-		JZ(LabelRef(done))
-		VMOVUPS(scores, spilled)
-		Label(next)
-		TZCNTL(mask, lane.As32())
-		MOVL(spilled.Idx(lane, 4), score)
-		MOVL(score, Mem{Base: out.scores, Index: out.kept, Scale: 4})
-		ADDL(row, lane.As32())
-		MOVL(lane.As32(), Mem{Base: out.rows, Index: out.kept, Scale: 4})
-		INCQ(out.kept)
-		BLSRL(mask, mask)
-		JNZ(LabelRef(next))
-		Label(done)
-		ADDL(U8(8), row)
+		VMOVMSKPS(under, mask.As32())
+		VPMOVZXBD(Mem{Base: table, Index: mask, Scale: 8, Disp: half * 256 * 8}, lanes)
+		VPERMPS(scores, lanes, scores)
+		VMOVUPS(scores, Mem{Base: out.scores, Index: out.kept, Scale: 4})
+		VPADDD(first, lanes, lanes)
+		VMOVUPS(lanes, Mem{Base: out.rows, Index: out.kept, Scale: 4})
+		POPCNTQ(mask, mask)
+		ADDQ(mask, out.kept)
+		half++
 	}
 }

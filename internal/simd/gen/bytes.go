@@ -20,7 +20,7 @@ func scoreBytes(set isa) {
 	if set.bytes == 64 {
 		product = vnniProduct
 	}
-	start, multiply := product(query, size)
+	start, by := product(query, size)
 	i := counter()
 
 	Label("group")
@@ -38,9 +38,9 @@ func scoreBytes(set isa) {
 	}
 	at := counter()
 	Label("chunk")
-	q := set.loadVector(Mem{Base: query, Index: at, Scale: 1})
+	multiply := by(set.loadVector(Mem{Base: query, Index: at, Scale: 1}))
 	for r := range row {
-		multiply(q, Mem{Base: row[r], Index: at, Scale: 1}, sums[r])
+		multiply(Mem{Base: row[r], Index: at, Scale: 1}, sums[r])
 	}
 	ADDQ(U8(set.bytes), at)
 	CMPQ(at, size)
@@ -64,9 +64,12 @@ func scoreBytes(set isa) {
 	RET()
 }
 
+// A multiplier takes a piece of the query, and returns what adds its product with a piece of a row to a sum.
+type multiplier func(q Register) func(row Mem, sum VecVirtual)
+
 // vnniProduct multiplies with VPDPBUSD, which wants one side unsigned. It adds 128
 // to the row's bytes, and starts each sum at minus what that contributes.
-func vnniProduct(query, size Register) (start VecVirtual, multiply func(q Register, row Mem, sum VecVirtual)) {
+func vnniProduct(query, size Register) (start VecVirtual, by multiplier) {
 	shift, excess, at := splat(0x80808080, ZMM()), avx512.zero(), counter()
 	Label("excess")
 	VPDPBUSD(Mem{Base: query, Index: at, Scale: 1}, shift, excess)
@@ -75,23 +78,28 @@ func vnniProduct(query, size Register) (start VecVirtual, multiply func(q Regist
 	JB(LabelRef("excess"))
 	start = avx512.zero()
 	VPSUBD(excess, start, start)
-	return start, func(q Register, row Mem, sum VecVirtual) {
-		unsigned := ZMM()
-		VPXORD(row, shift, unsigned)
-		VPDPBUSD(q, unsigned, sum)
+	return start, func(q Register) func(Mem, VecVirtual) {
+		return func(row Mem, sum VecVirtual) {
+			unsigned := ZMM()
+			VPXORD(row, shift, unsigned)
+			VPDPBUSD(q, unsigned, sum)
+		}
 	}
 }
 
-// signedProduct moves the row's signs onto the query, so that no pair of products saturates.
-func signedProduct(_, _ Register) (start VecVirtual, multiply func(q Register, row Mem, sum VecVirtual)) {
+// signedProduct moves the query's signs onto the row, so that no pair of products saturates.
+func signedProduct(_, _ Register) (start VecVirtual, by multiplier) {
 	ones := splat(0x00010001, YMM())
-	return avx2.zero(), func(q Register, row Mem, sum VecVirtual) {
-		x, signed := avx2.loadVector(row), YMM()
-		VPSIGNB(x, q, signed)
-		VPABSB(x, x)
-		VPMADDUBSW(signed, x, x)
-		VPMADDWD(ones, x, x)
-		VPADDD(x, sum, sum)
+	return avx2.zero(), func(q Register) func(Mem, VecVirtual) {
+		sizes := YMM()
+		VPABSB(q, sizes)
+		return func(row Mem, sum VecVirtual) {
+			x := avx2.loadVector(row)
+			VPSIGNB(q, x, x)
+			VPMADDUBSW(x, sizes, x)
+			VPMADDWD(ones, x, x)
+			VPADDD(x, sum, sum)
+		}
 	}
 }
 
