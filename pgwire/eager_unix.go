@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// pollFor is about what it costs to put a thread to sleep and wake it again, twice over.
-const pollFor = 60 * time.Microsecond
+// pollFor is enough for a client on a virtual machine to wake up, read its answer and ask again.
+const pollFor = 150 * time.Microsecond
 
 // An eagerSocket polls for a moment before it sleeps, if its client has been answering within
 // that moment and no other client is talking. Waking up would take longer than a short query does.
@@ -55,7 +55,7 @@ func (s *eagerSocket) Read(into []byte) (int, error) {
 		return 0, err
 	}
 	alone := s.lastReader.Load() == s
-	if s.into, s.prompt = nil, alone && time.Since(s.since) < 2*pollFor; !alone {
+	if s.into, s.prompt = nil, alone && time.Since(s.since) < pollFor*3/2; !alone {
 		s.lastReader.Store(s)
 	}
 	switch {
