@@ -1,10 +1,6 @@
 package geom
 
-import (
-	"slices"
-
-	gogeom "github.com/twpayne/go-geom"
-)
+import ()
 
 // A Location says where something lies relative to an area.
 type Location uint8
@@ -46,19 +42,7 @@ func (a *Area) edgeAt(at int) edge {
 	return edge{a.flat[at], a.flat[at+1], a.flat[at+a.stride], a.flat[at+a.stride+1]}
 }
 
-// PrepareArea prepares a polygon or multipolygon, which must not change afterwards.
-// Any other geometry gives an area with nothing in it.
-func PrepareArea(g gogeom.T) *Area {
-	switch g := g.(type) {
-	case *gogeom.Polygon:
-		return newArea(g.FlatCoords(), g.Stride(), g.Ends())
-	case *gogeom.MultiPolygon:
-		return newArea(g.FlatCoords(), g.Stride(), slices.Concat(g.Endss()...))
-	}
-	return newArea(nil, 0, nil)
-}
-
-// Prepare is PrepareArea for a geometry that has not been decoded.
+// Prepare prepares a polygon or multipolygon. Any other geometry gives an area with nothing in it.
 func (g EWKB) Prepare() *Area {
 	if !g.isArea() {
 		return newArea(nil, 0, nil)

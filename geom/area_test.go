@@ -76,8 +76,8 @@ func TestLocateBoxIsSafe(t *testing.T) {
 
 func TestLocateBox(t *testing.T) {
 	inf := math.Inf(1)
-	a := PrepareArea(Rect{0, 0, 4, 4}.Polygon().Decode())
-	if !a.IsRectangle() || PrepareArea(mustParse(t, "POLYGON((0 0,4 4,4 0,0 4,0 0))").Decode()).IsRectangle() {
+	a := Rect{0, 0, 4, 4}.Polygon().Prepare()
+	if !a.IsRectangle() || mustParse(t, "POLYGON((0 0,4 4,4 0,0 4,0 0))").Prepare().IsRectangle() {
 		t.Error("IsRectangle cannot tell a rectangle from a bow tie")
 	}
 	for box, want := range map[Rect]Location{

@@ -89,7 +89,11 @@ func (w *world) entries(n int, place layout) []Entry {
 
 func area(ring ...float64) *geom.Area {
 	ring = append(ring, ring[:2]...)
-	return geom.PrepareArea(gogeom.NewPolygonFlat(gogeom.XY, ring, []int{len(ring)}))
+	polygon, err := geom.Encode(gogeom.NewPolygonFlat(gogeom.XY, ring, []int{len(ring)}))
+	if err != nil {
+		panic(err)
+	}
+	return polygon.Prepare()
 }
 
 func between(axis int, lo, hi float64) Region {

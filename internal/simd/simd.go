@@ -38,6 +38,3 @@ func capped(best level, limit string) level {
 	}
 	return best
 }
-
-// Level names the kernels in use: avx512, avx2, neon or portable.
-func Level() string { return levelNames[active] }

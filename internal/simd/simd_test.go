@@ -17,7 +17,7 @@ func eachLevel(t *testing.T, test func(t *testing.T)) {
 	defer func(chosen level) { active = chosen }(active)
 	for active = range supported() + 1 {
 		if active != neon || supported() == neon {
-			t.Run(Level(), test)
+			t.Run(levelNames[active], test)
 		}
 	}
 }

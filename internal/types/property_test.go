@@ -2,6 +2,8 @@ package types
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math"
 	"slices"
 	"testing"
 
@@ -88,5 +90,19 @@ func TestSmallNumericsDoNotAllocate(t *testing.T) {
 	})
 	if text := Numeric.Text(nil, total); allocs != 0 || text != "60.47" {
 		t.Errorf("got %s with %v allocations", text, allocs)
+	}
+}
+
+func TestBinaryVectorsMustBeFinite(t *testing.T) {
+	const dims = 7 // some are read four at a time, and some alone
+	for position := range dims {
+		for bits, finite := range map[uint32]bool{0x7f7fffff: true, 0xff7fffff: true, 0x7f800000: false, 0xff800000: false, 0x7fc00000: false} {
+			data := append([]byte{0, dims, 0, 0}, make([]byte, 4*dims)...)
+			binary.BigEndian.PutUint32(data[4+4*position:], bits)
+			v, err := Vector.ParseBinary(data)
+			if (err == nil) != finite || finite && math.Float32bits(v.Floats()[position]) != bits {
+				t.Errorf("%#x at %d: %v", bits, position, err)
+			}
+		}
 	}
 }
