@@ -75,8 +75,7 @@ func (s *server) latencies(w workload, queries []query) (times []time.Duration) 
 
 // timer returns a function that times one query after another, at the default settings.
 func (s *server) timer(w workload, queries []query) func() time.Duration {
-	must(s.conn.Exec(ctx, "RESET ALL; DEALLOCATE ALL; "+s.always).ReadAll())
-	must(s.conn.Prepare(ctx, "q", s.searchSQL(w), nil))
+	s.prepare(s.conn, w, "")
 	asked := 0
 	return func() time.Duration {
 		q, began := queries[asked%len(queries)], time.Now()

@@ -13,7 +13,6 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"regexp"
 	"time"
 )
 
@@ -27,7 +26,7 @@ var (
 	seed        = flag.Uint64("seed", 1, "seeds positions, times and filters")
 	reuse       = flag.Bool("reuse", false, "use the table that an earlier run with the same flags loaded")
 	stream      = flag.Bool("index-first", false, "cgsql only: create the index on the empty table, then load in batches")
-	forced      = flag.String("strategy", "", "cgsql only: force cubegraph.strategy (scan, predetermined, on_the_fly or exact)")
+	forced      = flag.String("strategy", "", "cgsql only: force cubegraph.strategy (scan, predetermined, on_the_fly or exact), or compare them (all)")
 	withSQL     = flag.Bool("sql", false, "also time ordinary queries on both servers: an aggregate, a join, a sort and a lookup")
 	live        = flag.Bool("live", false, "cgsql only: then time queries beside a writer, and replace half the rows, which spoils the table for -reuse")
 	program     = flag.String("serve", "", "start this cgsql program at -url, on a temporary directory; -live then times restarts too")
@@ -65,8 +64,8 @@ func main() {
 	if *copyGB > 0 && *program == "" || *program != "" && *url == "" {
 		log.Fatal("-copy-gb needs -serve, and -serve needs -url")
 	}
-	if *forced != "" {
-		cgsql.always = "SET cubegraph.strategy = " + *forced + "; "
+	if *forced != "" && *url == "" {
+		log.Fatal("-strategy needs -url")
 	}
 	if run() > 0 {
 		os.Exit(1)
@@ -84,12 +83,16 @@ func run() (faults int) {
 	}
 	table := makeTable()
 	ours, peer := open(cgsql, *url, table), open(pgvector, *peerURL, table)
+	switch *forced {
+	case "":
+	case "all":
+		return ours.compareStrategies()
+	default:
+		ours.strategy = *forced
+	}
 
 	var outcomes []outcome
-	for _, w := range workloads(table) {
-		if !regexp.MustCompile(*only).MatchString(w.name) {
-			continue
-		}
+	for _, w := range chosenWorkloads(table) {
 		queries, share := w.generate(table)
 		a, aFaults := ours.sweep(w, queries)
 		b, _ := peer.sweep(w, queries)

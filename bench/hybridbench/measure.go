@@ -48,8 +48,8 @@ func (s *server) sweep(w workload, queries []query) (result summary, faults int)
 		return p
 	}
 	result.untuned = try("")
-	if s.always != "" {
-		fmt.Printf("%s: %d of %d searches fell back to a scan\n", w.name, s.fallbacks(w, queries[:*checked]), *checked)
+	if s.strategy != "" {
+		fmt.Printf("%s, %s: %d of %d searches fell back to a scan\n", w.name, s.strategy, s.fallbacks(w, queries[:*checked]), *checked)
 	}
 	for _, settings := range s.sweeps {
 		for _, setting := range settings {
@@ -66,19 +66,27 @@ func (s *server) fallbacks(w workload, queries []query) (count int) {
 	for _, q := range queries {
 		result := s.conn.ExecParams(ctx, "EXPLAIN ANALYZE "+s.searchSQL(w), q.arguments(), nil, inBinary, nil).Read()
 		plan := fmt.Sprintf("%s", must(result.Rows, result.Err))
-		if !strings.Contains(plan, "Strategy: "+*forced) || strings.Contains(plan, "Completed By") {
+		if !strings.Contains(plan, "Strategy: "+s.strategy) || strings.Contains(plan, "Completed By") {
 			count++
 		}
 	}
 	return count
 }
 
+// prepare gives a connection a workload's query, under one setting and the forced strategy.
+func (s *server) prepare(conn *pgconn.PgConn, w workload, setting string) {
+	if s.strategy != "" {
+		setting = "SET cubegraph.strategy = " + s.strategy + "; " + setting
+	}
+	must(conn.Exec(ctx, "RESET ALL; DEALLOCATE ALL; "+setting).ReadAll())
+	must(conn.Prepare(ctx, "q", s.searchSQL(w), nil))
+}
+
 // measure checks the first answers, which also warms the server, then times the others in turn.
 func (s *server) measure(w workload, queries []query, setting string) point {
 	conns := append([]*pgconn.PgConn{s.conn}, s.others...)
 	for _, conn := range conns {
-		must(conn.Exec(ctx, "RESET ALL; DEALLOCATE ALL; "+s.always+setting).ReadAll())
-		must(conn.Prepare(ctx, "q", s.searchSQL(w), nil))
+		s.prepare(conn, w, setting)
 	}
 	p := s.check(queries[:*checked])
 	times, wrong, start := make([][]time.Duration, len(conns)), make([]int, len(conns)), time.Now()

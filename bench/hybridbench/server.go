@@ -14,7 +14,6 @@ import (
 type system struct {
 	name    string
 	indexes []string // OPS stands for the operator class
-	always  string   // settings that precede those of every measurement
 	// Each sweep runs from cheap to thorough, and stops once it reaches recall 0.99 or is outrun at it.
 	sweeps [][]string
 }
@@ -55,6 +54,8 @@ type server struct {
 	conn   *pgconn.PgConn   // kept for the whole run, as a pool would: a new PostgreSQL backend starts slow
 	others []*pgconn.PgConn // the rest of -connections
 	table  *table
+
+	strategy string // the one that is forced, if any
 }
 
 var (
