@@ -59,6 +59,7 @@ type Ref struct {
 type Extension struct {
 	Header
 	Version string
+	Schema  ID                `json:",omitempty"` // where it was asked to be, if not in public. Its objects are found in both.
 	Systems []ReferenceSystem `json:",omitempty"` // those that users have added to PostGIS's spatial_ref_sys
 }
 

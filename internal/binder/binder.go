@@ -225,6 +225,14 @@ func ofType(t *types.Type) *plan.Expr { return plan.NewConst(t, types.Null) }
 
 // NodeName names the kind of a parse node, for messages.
 func NodeName(node *pg.Node) string {
+	switch n := node.GetNode().(type) {
+	case *pg.Node_DefineStmt:
+		return "CREATE " + strings.TrimPrefix(n.DefineStmt.Kind.String(), "OBJECT_")
+	case *pg.Node_CheckPointStmt:
+		return "CHECKPOINT"
+	case *pg.Node_CreateStatsStmt:
+		return "CREATE STATISTICS"
+	}
 	message := node.ProtoReflect()
 	field := message.WhichOneof(message.Descriptor().Oneofs().Get(0))
 	if field == nil {

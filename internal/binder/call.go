@@ -72,16 +72,18 @@ func (b *binder) resolveCall(s *scope, n *pg.FuncCall) (*plan.Expr, []plan.SortK
 	}
 	if call.Op == plan.Call && call.Func.Defined != nil {
 		b.userCall(n, call)
+	} else if call.Op == plan.Call {
+		b.traceBuiltin(n.Funcname, call.Func.Extension)
 	}
 	return at(n.Location, call), order
 }
 
-func builtinOverloads(schema, name string) []*builtin.Func {
+func (b *binder) builtinOverloads(schema, name string) []*builtin.Func {
 	if schema == "information_schema" {
 		return builtin.Named(schema + "." + name)
 	}
 	return slices.DeleteFunc(slices.Clone(builtin.Named(name)), func(fn *builtin.Func) bool {
-		return schema != "" && !holdsBuiltins(schema, fn.Extension)
+		return schema != "" && !b.holdsBuiltins(schema, fn.Extension)
 	})
 }
 

@@ -26,7 +26,7 @@ var volatilities = map[catalog.Volatility]builtin.Volatility{
 
 // overloads returns the functions that a name may mean. Of two with the same arguments, the first hides the other.
 func (b *binder) overloads(schema, name string) []*builtin.Func {
-	list := builtinOverloads(schema, name)
+	list := b.builtinOverloads(schema, name)
 	for _, f := range b.env.Path.FindFunctions(schema, name) {
 		if b.functions[f] == nil {
 			b.functions[f] = FuncOf(f)

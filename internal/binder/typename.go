@@ -50,7 +50,8 @@ func (b *binder) typeOfColumn(names []string, location int32) catalog.Type {
 
 func (b *binder) namedType(n *pg.TypeName) catalog.Type {
 	schema, name := b.splitName(Names(n.Names), n.Location)
-	if t := types.ByName(name); t != nil && (schema == "" || holdsBuiltins(schema, t.Extension)) {
+	if t := types.ByName(name); t != nil && (schema == "" || b.holdsBuiltins(schema, t.Extension)) {
+		b.traceBuiltin(n.Names, t.Extension)
 		return catalog.TypeOf(t, resolveModifier(t, n))
 	}
 	definer := b.env.Path.FindType(schema, name)
@@ -68,11 +69,23 @@ func (b *binder) namedType(n *pg.TypeName) catalog.Type {
 }
 
 // holdsBuiltins reports whether a schema has what belongs to an extension, or to none.
-func holdsBuiltins(schema, extension string) bool {
-	if extension != "" {
-		return schema == "public"
+func (b *binder) holdsBuiltins(schema, extension string) bool {
+	switch path := b.env.Path; {
+	case extension == "":
+		return schema == "pg_catalog"
+	case schema == "public":
+		return true
+	default:
+		installed := path.Extension(path.DatabaseID, extension)
+		return installed != nil && installed.Schema != 0 && path.Object(installed.Schema).Head().Name == schema
 	}
-	return schema == "pg_catalog"
+}
+
+// traceBuiltin makes stored SQL reach what an extension has by way of public, which no rename changes.
+func (b *binder) traceBuiltin(name []*pg.Node, extension string) {
+	if extension != "" && len(name) > 1 {
+		b.env.Trace.Edit(func(*catalog.Snapshot) { name[len(name)-2] = pg.MakeStrNode("public") })
+	}
 }
 
 func resolveModifier(t *types.Type, name *pg.TypeName) int32 {

@@ -12,7 +12,7 @@ import (
 var lacking string
 
 var lackingTypes = []string{
-	"macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "regconfig",
+	"macaddr", "macaddr8", "money", "xml", "tsvector", "tsquery", "regconfig", "regcollation", "regoper", "regoperator",
 	"point", "line", "lseg", "box", "path", "polygon", "circle",
 	"int4range", "int8range", "numrange", "tsrange", "tstzrange", "daterange",
 	"int4multirange", "int8multirange", "nummultirange", "tsmultirange", "tstzmultirange", "datemultirange",

@@ -38,6 +38,10 @@ type Session interface {
 
 	// Call runs a user's function for a call site. See [Call.Run].
 	Call(f *catalog.Function, site *Call, args types.Row) ([]types.Value, error)
+	// NamedType returns the type that a text such as varchar(3) names.
+	NamedType(name string) (catalog.Type, error)
+	// Conform checks a value against each domain that its type is or holds.
+	Conform(v types.Value, t catalog.Type) (types.Value, error)
 	// TriggerDepth counts the triggers that are running.
 	TriggerDepth() int
 	// TransitionRows returns the rows of a transition table of the running trigger.

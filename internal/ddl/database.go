@@ -149,9 +149,6 @@ func (c *Context) awaitDeparture(database *catalog.Database, force bool) error {
 }
 
 func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
-	if len(n.SchemaElts) > 0 {
-		return pgerr.Unsupported("CREATE SCHEMA with elements")
-	}
 	owner, err := c.newOwner(n.Authrole)
 	if err != nil {
 		return err
@@ -166,8 +163,32 @@ func (c *Context) createSchema(n *pg.CreateSchemaStmt) error {
 	if c.Txn.Catalog().Schema(database, name) != nil {
 		return c.skipOr(n.IfNotExists, pgerr.New(pgerr.DuplicateSchema, "schema \"%s\" already exists", name))
 	}
-	c.Txn.Put(&catalog.Schema{Header: c.owned(catalog.SchemaClass, catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: name}, owner.ID)})
-	return nil
+	schema := &catalog.Schema{Header: c.owned(catalog.SchemaClass, catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: name}, owner.ID)}
+	if c.Txn.Put(schema); len(n.SchemaElts) == 0 {
+		return nil
+	}
+	return c.ActAs(schema, func() error { return c.createElements(name, n.SchemaElts) })
+}
+
+// createElements runs the statements within a CREATE SCHEMA, with that schema first in the search path.
+func (c *Context) createElements(schema string, elements []*pg.Node) error {
+	path, err := c.Session.Setting("search_path")
+	if err == nil {
+		err = c.Session.SetSetting("search_path", new(strings.TrimSuffix(parser.QuoteIdentifier(schema)+", "+path, ", ")), true)
+	}
+	rank := func(node *pg.Node) int { // what may be needed by others comes first
+		return slices.Index([]bool{node.GetCreateSeqStmt() != nil, node.GetCreateStmt() != nil, node.GetViewStmt() != nil, true}, true)
+	}
+	for _, node := range slices.SortedStableFunc(slices.Values(elements), func(a, b *pg.Node) int { return rank(a) - rank(b) }) {
+		made := cmp.Or(node.GetCreateSeqStmt().GetSequence(), node.GetCreateStmt().GetRelation(), node.GetViewStmt().GetView()).GetSchemaname()
+		if made != "" && made != schema {
+			return pgerr.New(pgerr.InvalidSchemaDefinition, "CREATE specifies a schema (%s) different from the one being created (%s)", made, schema)
+		}
+		if err == nil {
+			_, err = Run(c, node)
+		}
+	}
+	return cmp.Or(err, c.Session.SetSetting("search_path", &path, true))
 }
 
 func checkSchemaName(name string) error {
@@ -183,10 +204,13 @@ func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
 	if !ok {
 		return pgerr.Unsupported("the extension \"%s\"", n.Extname).WithHint("The extensions are %s.", strings.Join(slices.Sorted(maps.Keys(pgcatalog.Extensions)), ", "))
 	}
+	var home string
 	for _, node := range n.Options {
 		switch option, value := node.GetDefElem(), parser.OptionText(node.GetDefElem()); {
-		case option.Defname == "schema" && value != "public" && n.Extname != string(catalog.PLpgSQL), option.Defname == "new_version" && value != version:
-			return pgerr.Unsupported("the extension \"%s\" anywhere but in schema public, at version %s,", n.Extname, version).At(option.Location)
+		case option.Defname == "new_version" && value != version:
+			return pgerr.Unsupported("the extension \"%s\" at any version but %s", n.Extname, version).At(option.Location)
+		case option.Defname == "schema" && value != "public" && n.Extname != string(catalog.PLpgSQL):
+			home = value
 		}
 	}
 	database := c.path().DatabaseID
@@ -200,7 +224,16 @@ func (c *Context) createExtension(n *pg.CreateExtensionStmt) error {
 	if err = cmp.Or(err, c.mayCreateIn(c.database())); err != nil {
 		return err
 	}
-	c.Txn.Put(&catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname, Owner: owner.ID}, Version: version})
+	extension := &catalog.Extension{Header: catalog.Header{ID: c.Txn.NewID(), Parent: database, Name: n.Extname, Owner: owner.ID}, Version: version}
+	if home != "" {
+		if n.Extname == "postgis" || strings.HasPrefix(home, "pg_") { // PostGIS has tables too
+			return pgerr.Unsupported("the extension \"%s\" in schema %s", n.Extname, home)
+		}
+		if extension.Schema, err = c.schemaFor(&pg.RangeVar{Schemaname: home, Location: -1}); err != nil {
+			return err
+		}
+	}
+	c.Txn.Put(extension)
 	return nil
 }
 

@@ -67,7 +67,9 @@ func tiesOf(schema *catalog.Snapshot, object catalog.Object) (ties []tie) {
 		need(self, o.Table, slices.Concat(refsTo(o.Table, o.Columns()), o.Uses)...)
 		return ties
 	case *catalog.Extension:
-		if home := schema.Schema(o.Parent, "public"); home != nil && o.Name != string(catalog.PLpgSQL) {
+		if o.Schema != 0 {
+			need(self, 0, catalog.Ref{Object: o.Schema})
+		} else if home := schema.Schema(o.Parent, "public"); home != nil && o.Name != string(catalog.PLpgSQL) {
 			need(self, 0, catalog.Ref{Object: home.ID})
 		}
 	case *catalog.Sequence:

@@ -177,6 +177,9 @@ var checkOptions = map[pg.ViewCheckOption]string{pg.ViewCheckOption_LOCAL_CHECK_
 
 // putView stores a view, unless it has a CHECK OPTION and cannot be written through.
 func (c *Context) putView(view *catalog.Table) error {
+	if slices.ContainsFunc(view.Columns, func(column catalog.Column) bool { return holdsType(c.Txn.Catalog(), column.Type, view.ID) }) {
+		return pgerr.New(pgerr.InvalidTableDefinition, "composite type %s cannot be made a member of itself", view.Name)
+	}
 	if err := c.put(view); err != nil || view.CheckOption == "" || c.Session.IsUpdatable(view) {
 		return err
 	}

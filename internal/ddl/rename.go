@@ -194,7 +194,7 @@ func (c *Context) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	case kind == "index":
 		return pgerr.New(pgerr.WrongObjectType, "cannot change schema of index \"%s\"", object.Head().Name)
 	case kind == "extension":
-		return pgerr.Unsupported("an extension anywhere but in schema public")
+		return pgerr.Unsupported("moving an extension")
 	case sequence != nil && sequence.OwnerTable != 0:
 		return pgerr.New(pgerr.FeatureNotSupported, "cannot move an owned sequence into another schema")
 	case c.isTemporary(object) || c.Txn.Catalog().Object(schema).(*catalog.Schema).Temporary:

@@ -107,7 +107,11 @@ func withoutOptions(list []string, options []*pg.Node) []string {
 
 // appendColumn adds a column to a copy of a table.
 func (c *Context) appendColumn(table *catalog.Table, name string, t catalog.Type) error {
-	switch err := cmp.Or(checkNotSystem(table, name), c.checkColumnType(name, t)); {
+	err := checkNotSystem(table, name)
+	if !table.IsView() || t.Definer() == 0 { // a view stores nothing, so it can show a table's rows
+		err = cmp.Or(err, c.checkColumnType(name, t))
+	}
+	switch {
 	case table.Find(name) >= 0:
 		return pgerr.New(pgerr.DuplicateColumn, "column \"%s\" specified more than once", name)
 	case err != nil:

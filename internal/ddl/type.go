@@ -25,7 +25,7 @@ func (c *Context) newType(name *pg.RangeVar) (catalog.Header, error) {
 func (c *Context) checkColumnType(name string, declared catalog.Type) error {
 	switch t := declared.DataType(); {
 	case c.Txn.Catalog().Table(declared.Definer()) != nil:
-		return pgerr.Unsupported("a column of a table's row type, such as \"%s\",", name)
+		return pgerr.Unsupported("a stored column of a table's row type, such as \"%s\",", name)
 	case cmp.Or(t.Elem, t).Category == types.PseudoCategory || t == types.Unknown.Type:
 		return pgerr.New(pgerr.InvalidTableDefinition, "column \"%s\" has pseudo-type %s", name, t)
 	}

@@ -109,6 +109,9 @@ func (db *database) schemaNamed(name string) *catalog.Schema {
 
 // home returns the schema of what is built in and belongs to an extension, or to none.
 func (db *database) home(extension string) *catalog.Schema {
+	if e := db.Extension(db.DatabaseID, extension); e != nil && e.Schema != 0 {
+		return db.Object(e.Schema).(*catalog.Schema)
+	}
 	if s := db.schemaNamed(extensionSchema); extension != "" && s != nil {
 		return s
 	}

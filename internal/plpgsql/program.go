@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/cgsql/cgsql/catalog"
+	"github.com/cgsql/cgsql/internal/binder/typing"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/routine"
@@ -28,6 +29,7 @@ type Program struct {
 	variables []*variable // by slot. The function's inputs come first, so that $1 is the first.
 	outputs   []int
 	found     int
+	result    int                  // $0, which has the type that a polymorphic result takes, or -1
 	special   map[string]int       // the variables of a trigger
 	domains   map[int]catalog.Type // the parameters that are of one, by slot
 	body      statement
@@ -107,6 +109,9 @@ func Compile(f *catalog.Function) (_ *Program, err error) {
 			p.domains[p.outputs[i]] = param.Type
 		}
 	}
+	if p.result = -1; typing.IsPolymorphic(f.Result.DataType()) {
+		p.result = c.declare("", variable{})
+	}
 	p.found = c.declare(f.Name, variable{name: "found"})
 	for _, name := range triggerVariables[f.Result.DataType()] {
 		p.special[name] = c.declare(f.Name, variable{name: name})
@@ -136,6 +141,9 @@ func (p *Program) Call(h routine.Host, site *builtin.Call, args types.Row) ([]ty
 	f := p.newFrame(h, site.ResultType, site.ResultFields)
 	copy(f.Types, site.ArgTypes)
 	copy(f.Values, args)
+	if p.result >= 0 {
+		f.Types[p.result] = site.ResultType
+	}
 	for slot, t := range p.domains {
 		f.declared[slot] = t
 	}

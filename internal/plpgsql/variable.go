@@ -92,6 +92,9 @@ func (c *compiler) dataType(ends ...string) typeLookup {
 
 // variable takes the name of one, or a parameter's number.
 func (c *compiler) variable() int {
+	if c.program.result >= 0 && c.accept("$0") {
+		return c.program.result
+	}
 	if digits, ok := strings.CutPrefix(c.peek(0).word, "$"); ok {
 		if n, _ := strconv.Atoi(digits); 1 <= n && n <= len(c.program.def.Inputs()) {
 			c.at++

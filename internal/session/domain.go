@@ -49,3 +49,7 @@ func (n *nested) callConforming(f *catalog.Function, body routine.Body, site *bu
 	}
 	return results, err
 }
+
+func (s *services) Conform(v types.Value, t catalog.Type) (types.Value, error) {
+	return (*nested)(s).Conform(v, t)
+}

@@ -72,7 +72,7 @@ func (s *Session) awaitEnd(ctx context.Context) bool {
 func (s *services) Activities() []builtin.Activity {
 	list, rights := s.host.Activities(), s.Path().Rights()
 	for i, a := range list {
-		if rights.Has(a.Role) || rights.Has(catalog.ReadAllStats) {
+		if a.ProcessID == s.identity.ProcessID || rights.Has(a.Role) || rights.Has(catalog.ReadAllStats) {
 			list[i].Query = parser.Redact(a.Query)
 		} else {
 			list[i] = builtin.Activity{Identity: a.Identity, DatabaseID: a.DatabaseID, Application: a.Application, Hidden: true}

@@ -24,7 +24,8 @@ func (n *names) Lookup(reg *types.Type, text string) (uint32, error) {
 	s := (*Session)(n)
 	switch reg {
 	case types.RegType.Type:
-		return s.lookUpType(text)
+		t, err := (*services)(s).NamedType(text)
+		return t.OID(), err
 	case types.RegProcedure.Type:
 		return s.lookUpSignature(text)
 	}
@@ -32,16 +33,16 @@ func (n *names) Lookup(reg *types.Type, text string) (uint32, error) {
 	return uint32(id), err
 }
 
-func (s *Session) lookUpType(text string) (uint32, error) {
+func (s *services) NamedType(text string) (catalog.Type, error) {
 	cast, err := parser.ParseExpr("NULL::" + text)
 	if err != nil || cast.GetTypeCast().GetArg().GetAConst() == nil {
-		return 0, pgerr.New(pgerr.SyntaxError, "invalid type name \"%s\"", text)
+		return catalog.Type{}, pgerr.New(pgerr.SyntaxError, "invalid type name \"%s\"", text)
 	}
-	t, err := binder.ResolveType(s.binderEnv(nil), cast.GetTypeCast().TypeName)
+	t, err := binder.ResolveType((*Session)(s).binderEnv(nil), cast.GetTypeCast().TypeName)
 	if err != nil {
-		return 0, routine.Unplaced(err)
+		return t, routine.Unplaced(err)
 	}
-	return t.OID(), nil
+	return t, nil
 }
 
 func (s *Session) lookUpSignature(text string) (uint32, error) {

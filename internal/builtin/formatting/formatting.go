@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cgsql/cgsql/internal/builtin"
+	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
 	"github.com/cgsql/cgsql/internal/types/datetime"
 	"github.com/cgsql/cgsql/internal/types/decimal"
@@ -48,6 +49,7 @@ func init() {
 		numberFormatter(types.Float8, func(f float64) decimal.Decimal { return decimal.FromFloat(f, 17) }))
 	builtin.Define("pg_size_pretty", "A number of bytes in the largest unit that leaves at least two digits.",
 		builtin.Pure1(types.Int8, text, func(n int64) string { return prettySize(decimal.FromInt(n)) }), builtin.Pure1(types.Numeric, text, prettySize))
+	builtin.Define("pg_size_bytes", "The bytes in a size with a unit.", builtin.Try1(text, types.Int8, sizeInBytes))
 	builtin.DefineStable("to_number", "A number read by a template.",
 		builtin.Strict2(text, text, types.Numeric, func(c *builtin.Call, s, template string) (decimal.Decimal, error) {
 			p, err := numberPattern(c, template)
@@ -92,4 +94,18 @@ func prettySize(size decimal.Decimal) string {
 		shown, _ = size.QuoAt(unit, 0, decimal.HalfUp)
 	}
 	return shown.String() + " " + units[0]
+}
+
+func sizeInBytes(size string) (int64, error) {
+	lower := strings.ToLower(strings.TrimSpace(size))
+	digits := strings.TrimRight(lower, "abcdefghijklmnopqrstuvwxyz")
+	power, isUnit := map[string]int{"": 0, "b": 0, "bytes": 0, "kb": 1, "mb": 2, "gb": 3, "tb": 4, "pb": 5}[lower[len(digits):]]
+	count, err := decimal.Parse(strings.TrimSpace(digits))
+	if err != nil || !isUnit {
+		return 0, pgerr.New(pgerr.InvalidParameterValue, "invalid size: \"%s\"", size)
+	}
+	if total, fits := count.Mul(decimal.FromInt(1 << (10 * power))).Int64(); fits {
+		return total, nil
+	}
+	return 0, pgerr.New(pgerr.NumericValueOutOfRange, "bigint out of range")
 }

@@ -3,6 +3,8 @@ package network
 
 import (
 	"net/netip"
+	"strconv"
+	"strings"
 
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
@@ -23,6 +25,10 @@ func init() {
 	builtin.Define("network", "The network that an address is in.", builtin.Pure1(inet, cidr, netip.Prefix.Masked))
 	builtin.Define("set_masklen", "An address with another length of mask.", builtin.Try2(inet, types.Int4, inet, withMask))
 
+	builtin.Define("abbrev", "An address as it is shown, or a network without the bytes after its mask.",
+		builtin.Pure1(types.Raw(inet.Type), types.Text, func(v types.Value) string { return inet.Text(nil, v) }), builtin.Pure1(cidr, types.Text, abbreviate))
+	builtin.Define("inet_same_family", "Whether both are IPv4, or both IPv6.",
+		builtin.Pure2(inet, inet, types.Bool, func(a, b netip.Prefix) bool { return family(a) == family(b) }))
 	test := func(symbol, suffix, doc string, holds func(a, b netip.Prefix) bool) {
 		builtin.DefineOperator(symbol, suffix, doc, builtin.Immutable, builtin.Pure2(inet, inet, types.Bool, holds))
 	}
@@ -48,4 +54,12 @@ func withMask(p netip.Prefix, bits int64) (netip.Prefix, error) {
 		return p, pgerr.New(pgerr.InvalidParameterValue, "invalid mask length: %d", bits)
 	}
 	return p, nil
+}
+
+func abbreviate(p netip.Prefix) string {
+	if !p.Addr().Is4() {
+		return p.String()
+	}
+	octets := strings.Split(p.Addr().String(), ".")[:max(1, (p.Bits()+7)/8)]
+	return strings.Join(octets, ".") + "/" + strconv.Itoa(p.Bits())
 }

@@ -31,6 +31,9 @@ func init() {
 		define("st_"+name+"fromtext", what+" from WKT, with an SRID if given.", reader(text, kind, geom.ParseWKT).Prefixes(1)...)
 		define("st_"+name+"fromwkb", what+" from WKB, with an SRID if given.", reader(bytea, kind, parseWKB).Prefixes(1)...)
 	}
+	for name, kind := range map[string]geom.Kind{"multipoint": geom.MultiPoint, "multilinestring": geom.MultiLineString, "multipolygon": geom.MultiPolygon} {
+		define("st_"+name+"fromtext", "A "+kind.String()+" from WKT, with an SRID if given.", reader(text, kind, geom.ParseWKT).Prefixes(1)...)
+	}
 	define("st_geometryfromtext", "A Geometry from WKT, with an SRID if given.", reader(text, geom.AnyKind, geom.ParseWKT).Prefixes(1)...)
 	define("st_geomfromewkt", "A geometry from extended WKT.", builtin.Try1(text, geometry, geom.ParseWKT))
 	define("st_geomfromewkb", "A geometry from extended WKB.", builtin.Try1(bytea, geometry, parseWKB))

@@ -3,12 +3,14 @@ package postgis
 import (
 	"math"
 	"slices"
+	"strings"
 
 	gogeom "github.com/twpayne/go-geom"
 
 	"github.com/cgsql/cgsql/geom"
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
+	"github.com/cgsql/cgsql/internal/types"
 )
 
 // maxAddedVertices keeps a tiny segment length from using up the memory.
@@ -19,6 +21,15 @@ func init() {
 	define("st_removerepeatedpoints", "Without the vertices of lines and rings that repeat the one before.", builtin.Pure1(geometry, geometry, geom.EWKB.WithoutRepeats))
 	define("st_forcepolygonccw", "With outer rings anticlockwise and holes clockwise, as GeoJSON has them.", builtin.Try1(geometry, geometry, orienter(true)))
 	define("st_forcepolygoncw", "With outer rings clockwise and holes anticlockwise.", builtin.Try1(geometry, geometry, orienter(false)))
+	for name, anticlockwise := range map[string]bool{"ccw": true, "cw": false} {
+		define("st_ispolygon"+name, "Whether ST_ForcePolygon"+strings.ToUpper(name)+" would leave it as it is.", builtin.Try1(geometry, boolean, func(g geom.EWKB) (bool, error) {
+			oriented, err := orienter(anticlockwise)(g)
+			return oriented == g, err
+		}))
+	}
+	define("st_affine", "With x and y replaced by ax + by + xoff and dx + ey + yoff.", mover(func(v []float64, by types.Row) {
+		v[0], v[1] = by[0].Float()*v[0]+by[1].Float()*v[1]+by[4].Float(), by[2].Float()*v[0]+by[3].Float()*v[1]+by[5].Float()
+	}, float8, float8, float8, float8, float8, float8))
 	define("st_forcerhr", "The same as ST_ForcePolygonCW.", builtin.Try1(geometry, geometry, orienter(false)))
 	define("st_shiftlongitude", "With longitudes from -180 to 0 moved to between 180 and 360, and back.",
 		builtin.Pure1(geometry, geometry, func(g geom.EWKB) geom.EWKB { return g.Map(shiftLongitude) }))

@@ -91,8 +91,9 @@ func withVersion(b []byte, version byte) string {
 	return string(b[:16])
 }
 
+const ticksBefore1970 = 122192928000000000 // of 100 ns, since the Gregorian calendar began
+
 func timeUUID(*builtin.Call) (string, error) {
-	const ticksBefore1970 = 122192928000000000 // of 100 ns, since the Gregorian calendar began
 	ticks, b := uint64(time.Now().UnixNano()/100+ticksBefore1970), randomBytes(16)
 	binary.BigEndian.PutUint64(b, ticks<<32|ticks>>32&0xffff<<16|ticks>>48)
 	b[10] |= 1 // a multicast address, which no network card has

@@ -4,6 +4,7 @@ package system
 import (
 	"fmt"
 	"math"
+	"net/netip"
 	"runtime"
 	"slices"
 	"time"
@@ -146,4 +147,29 @@ var (
 		builtin.Strict0(types.Name, func(c *builtin.Call) (string, error) { return setting(c, "server_encoding") }))
 	_ = stable("pg_client_encoding", "The client's character set.",
 		builtin.Strict0(types.Name, func(c *builtin.Call) (string, error) { return setting(c, "client_encoding") }))
+)
+
+func ownActivity(c *builtin.Call) builtin.Activity {
+	all := c.Session.Activities()
+	return append(slices.DeleteFunc(all, func(a builtin.Activity) bool { return a.ProcessID != c.Session.Identity().ProcessID }), builtin.Activity{})[0]
+}
+
+// ofClient makes a function of the client's address, which is NULL over a Unix socket.
+func ofClient[R any](result types.Of[R], part func(netip.AddrPort) R) builtin.Impl {
+	return builtin.Strict0(result, func(c *builtin.Call) (none R, _ error) {
+		if client := ownActivity(c).Client; client.IsValid() {
+			return part(client), nil
+		}
+		return none, builtin.ErrNull
+	})
+}
+
+var (
+	_ = volatile("current_query", "The text that the client sent, as pg_stat_activity shows it.",
+		builtin.Strict0(types.Text, func(c *builtin.Call) (string, error) { return ownActivity(c).Query, nil }))
+	_ = stable("inet_client_addr", "The client's address.", ofClient(types.Inet, func(client netip.AddrPort) netip.Prefix {
+		address := client.Addr().Unmap()
+		return netip.PrefixFrom(address, address.BitLen())
+	}))
+	_ = stable("inet_client_port", "The client's port.", ofClient(types.Int4, func(client netip.AddrPort) int64 { return int64(client.Port()) }))
 )

@@ -45,6 +45,22 @@ func init() {
 	builtin.Define("get_bit", "A bit, counted from 0; within a byte, from the least significant.",
 		bitGetter(bit, int4, 1, func(s string, i int64) byte { return s[i] }),
 		bitGetter(bytea, types.Int8, 8, func(s string, i int64) byte { return s[i/8] >> (i % 8) }))
+	builtin.Define("set_bit", "With one bit, counted as by get_bit, set to 0 or 1.", bitSetter(bit, int4, 1), bitSetter(bytea, types.Int8, 8))
+}
+
+// bitSetter serves bit strings too, since their digits differ in the lowest bit.
+func bitSetter(t types.Of[string], index types.Of[int64], bitsPerByte int64) builtin.Impl {
+	return builtin.Try3(t, index, int4, t, func(s string, i, to int64) (string, error) {
+		if err := checkIndex(i, int(bitsPerByte)*len(s)); err != nil {
+			return "", err
+		}
+		if to != 0 && to != 1 {
+			return "", pgerr.New(pgerr.InvalidParameterValue, "new bit must be 0 or 1")
+		}
+		out, place := []byte(s), i%bitsPerByte
+		out[i/bitsPerByte] = out[i/bitsPerByte]&^(1<<place) | byte(to)<<place
+		return string(out), nil
+	})
 }
 
 func defineBitwise(symbol, name string, combine func(a, b byte) byte) {

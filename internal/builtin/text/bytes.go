@@ -27,6 +27,13 @@ func init() {
 	builtin.Define("convert_from", "Text from its bytes in UTF8, LATIN1 or WIN1252.",
 		builtin.Try2(bytea, types.Name, text, convertFrom))
 	builtin.Define("convert_to", "The bytes of text in UTF8, LATIN1 or WIN1252.", builtin.Try2(text, types.Name, bytea, convertTo))
+	builtin.Define("convert", "Bytes in one of those encodings, turned into another.", builtin.Try3(bytea, types.Name, types.Name, bytea, func(s, from, to string) (string, error) {
+		s, err := convertFrom(s, from)
+		if err != nil {
+			return "", err
+		}
+		return convertTo(s, to)
+	}))
 	builtin.Define("get_byte", "A byte, counted from 0.", builtin.Try2(bytea, int4, int4, func(s string, i int64) (int64, error) {
 		if err := checkIndex(i, len(s)); err != nil {
 			return 0, err

@@ -19,8 +19,12 @@ func init() {
 			builtin.Pure1(types.Raw(t), bytea, func(v types.Value) string { return string(t.AppendBinary(nil, v)) }))
 	}
 	builtin.Define("parse_ident", "The parts of a qualified name.", builtin.Try1(text, types.ArrayOf(text), parseIdent))
-	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock.", builtin.Pure1(text, int4, hashText))
+	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock.", builtin.Pure1(text, int4, func(s string) int64 { return int64(int32(hashText(s, 0))) }))
+	builtin.Define("hashtextextended", "A hash of 64 bits, from a seed.", builtin.Pure2(text, types.Int8, types.Int8, hashText))
 	builtin.DefineStable("pg_input_is_valid", "Whether a text can be read as the named type.", builtin.Strict2(text, text, types.Bool, isValidInput))
+	builtin.DefineStable("pg_input_error_info", "Why a text cannot be read as the named type, or NULLs.", builtin.TableOf([]types.Field{
+		{Name: "message", Type: text.Type}, {Name: "detail", Type: text.Type}, {Name: "hint", Type: text.Type}, {Name: "sql_error_code", Type: text.Type},
+	}, describeFault, text, text))
 }
 
 func parseIdent(name string) (*types.Array, error) {
@@ -35,21 +39,46 @@ func parseIdent(name string) (*types.Array, error) {
 	return types.NewList(values), nil
 }
 
-func isValidInput(c *builtin.Call, input, typeName string) (bool, error) {
-	oid, err := types.RegType.Parse(c.Format, typeName)
+// inputFault returns why a text cannot be read as the named type, or nil.
+func inputFault(c *builtin.Call, input, typeName string) (*pgerr.Error, error) {
+	t, err := c.Session.NamedType(typeName)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	t := types.ByOID(types.RegType.Get(oid))
-	if t == nil || t.Modifier != nil && typeName[len(typeName)-1] == ')' {
-		return false, pgerr.Unsupported("pg_input_is_valid for the type %s", typeName)
+	v, invalid := t.DataType().ParseFor(c.Format, input, t.Modifier)
+	if invalid == nil {
+		v, invalid = t.DataType().Fit(v, t.Modifier)
 	}
-	_, invalid := t.Parse(c.Format, input)
-	return invalid == nil, nil
+	if invalid == nil {
+		_, invalid = c.Session.Conform(v, t)
+	}
+	if invalid == nil {
+		return nil, nil
+	}
+	if fault := pgerr.From(invalid); fault.Code[:2] == "22" || fault.Code[:2] == "23" || !c.Session.Path().HasDomain(t) {
+		return fault, nil
+	}
+	return nil, invalid // a domain's check has itself failed
+}
+
+func isValidInput(c *builtin.Call, input, typeName string) (bool, error) {
+	fault, err := inputFault(c, input, typeName)
+	return fault == nil, err
+}
+
+func describeFault(c *builtin.Call, args types.Row) (builtin.Rows, error) {
+	fault, err := inputFault(c, args[0].Str(), args[1].Str())
+	row := make(types.Row, 4)
+	for i := 0; fault != nil && i < len(row); i++ {
+		if part := [...]string{fault.Message, fault.Detail, fault.Hint, string(fault.Code)}[i]; part != "" {
+			row[i] = types.NewString(part)
+		}
+	}
+	return builtin.RowsOf(len(row), row), err
 }
 
 // hashText is Bob Jenkins's lookup3 hash, with PostgreSQL's starting value and its way of taking the last bytes.
-func hashText(s string) int64 {
+func hashText(s string, seed int64) int64 {
 	start := uint32(0x9e3779b9 + 3923095 + len(s))
 	state := [3]uint32{start, start, start}
 	absorb := func(block []byte) {
@@ -57,13 +86,20 @@ func hashText(s string) int64 {
 			state[i] += binary.LittleEndian.Uint32(block[4*i:])
 		}
 	}
-	for ; len(s) >= 12; s = s[12:] {
-		absorb([]byte(s[:12]))
+	mix := func() {
 		for round, turn := range [...]int{4, 6, 8, 16, 19, 4} {
 			own, next, last := round%3, (round+1)%3, (round+2)%3
 			state[own] = (state[own] - state[last]) ^ bits.RotateLeft32(state[last], turn)
 			state[last] += state[next]
 		}
+	}
+	if seed != 0 {
+		state[0], state[1] = state[0]+uint32(seed>>32), state[1]+uint32(seed)
+		mix()
+	}
+	for ; len(s) >= 12; s = s[12:] {
+		absorb([]byte(s[:12]))
+		mix()
 	}
 	var tail [12]byte
 	copy(tail[9:], s[copy(tail[:8], s):]) // the lowest byte of the third word is left free
@@ -72,5 +108,5 @@ func hashText(s string) int64 {
 		own, last := (round+2)%3, (round+1)%3
 		state[own] = (state[own] ^ state[last]) - bits.RotateLeft32(state[last], turn)
 	}
-	return int64(int32(state[2]))
+	return int64(state[1])<<32 | int64(state[2])
 }

@@ -25,6 +25,11 @@ var methods = map[string]method{
 	"floor":    onNumber("floor", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Floor) }),
 	"ceiling":  onNumber("ceiling", func(d decimal.Decimal) decimal.Decimal { return d.Round(0, decimal.Ceiling) }),
 	"double":   double,
+	"number":   toNumber("number", nil),
+	"integer":  toNumber("integer", func(n int64) bool { return n == int64(int32(n)) }),
+	"bigint":   toNumber("bigint", func(int64) bool { return true }),
+	"string":   toString,
+	"boolean":  toBoolean,
 	"datetime": dateTime,
 	"keyvalue": keyValue,
 }
@@ -47,6 +52,49 @@ func double(v jsonb.Value) ([]jsonb.Value, error) {
 		v = jsonb.NewNumber(decimal.FromFloat(f, 15))
 	}
 	return one(v)
+}
+
+func errConversion(name string, v jsonb.Value) error {
+	return pgerr.New(pgerr.NonNumericJSONItem, "argument %s of jsonpath item method .%s() is invalid", v, name)
+}
+
+// toNumber reads a number or a string. With a test, the result is an integer that passes it.
+func toNumber(name string, fits func(int64) bool) method {
+	return func(v jsonb.Value) ([]jsonb.Value, error) {
+		d, err := decimal.Parse(v.Unquoted())
+		if err != nil || !d.IsFinite() {
+			return nil, errConversion(name, v)
+		}
+		if fits != nil {
+			n, ok := d.Int64()
+			if !ok || !fits(n) || v.Kind() == jsonb.String && d.Scale() > 0 {
+				return nil, errConversion(name, v)
+			}
+			d = decimal.FromInt(n)
+		}
+		return one(jsonb.NewNumber(d))
+	}
+}
+
+func toString(v jsonb.Value) ([]jsonb.Value, error) {
+	if kind := v.Kind(); kind == jsonb.Null || kind == jsonb.Array || kind == jsonb.Object {
+		return nil, errConversion("string", v)
+	}
+	return one(jsonb.NewString(v.Unquoted()))
+}
+
+func toBoolean(v jsonb.Value) ([]jsonb.Value, error) {
+	word := strings.ToLower(v.Unquoted())
+	if n, err := strconv.ParseInt(word, 10, 32); err == nil && v.Kind() == jsonb.Number {
+		word = strconv.FormatBool(n != 0)
+	}
+	switch word {
+	case "true", "t", "yes", "y", "on", "1":
+		return one(jsonb.NewBool(true))
+	case "false", "f", "no", "n", "off", "0":
+		return one(jsonb.NewBool(false))
+	}
+	return nil, errConversion("boolean", v)
 }
 
 // keyValue gives every object the id 0; PostgreSQL's ids are offsets in its own format.

@@ -124,6 +124,9 @@ func (t *translator) piece() (string, error) {
 		return "", nil
 	case c == '\\':
 		return t.escape()
+	case c == '[' && (strings.HasPrefix(t.rest, "[:<:]]") || strings.HasPrefix(t.rest, "[:>:]]")):
+		t.rest = map[byte]string{'<': "m", '>': "M"}[t.rest[2]] + t.rest[len("[:<:]]"):] // the older spellings of \m and \M
+		return t.escape()
 	case c == '[':
 		return t.brackets()
 	case c == '.' && !t.linesStopDot:
