@@ -62,10 +62,11 @@ func (c *Context) buildLock(command string, concurrent bool, usual engine.LockMo
 
 // addIndex names an index, puts it in the catalog and fills it.
 func (c *Context) addIndex(table *catalog.Table, index *catalog.Index, name string, ifNotExists bool) (err error) {
+	comment := index.Comment
 	if index.Header, err = c.claim(table.Parent, name, ifNotExists); index.ID == 0 {
 		return err
 	}
-	index.Table = table.ID
+	index.Table, index.Comment = table.ID, comment
 	if err := c.checkDetached(index); err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -38,18 +37,29 @@ func (c *Context) copyLike(table *catalog.Table, n *pg.TableLikeClause) (indexes
 		}
 	}
 	for i := 0; n.Options&likeConstraints != 0 && i < len(model.Checks); i++ {
-		table.Checks = append(table.Checks, catalog.Check{ID: c.Txn.NewID(), Name: model.Checks[i].Name, Expr: model.Checks[i].Expr})
+		from := &model.Checks[i]
+		table.Checks = append(table.Checks, catalog.Check{ID: c.Txn.NewID(), Name: from.Name, Expr: from.Expr, Comment: likeComment(from.Comment, n.Options)})
 	}
-	if n.Options&likeIndexes != 0 {
-		indexes = slices.Collect(c.Txn.Catalog().Indexes(model.ID))
+	if n.Options&likeIndexes == 0 {
+		return nil, nil
+	}
+	for from := range c.Txn.Catalog().Indexes(model.ID) {
+		index := catalog.Copy(from)
+		index.Comment, index.ConstraintComment = likeComment(from.Comment, n.Options), ""
+		indexes = append(indexes, index)
 	}
 	return indexes, nil
 }
 
-func (c *Context) copyColumn(table *catalog.Table, column, from *catalog.Column, options uint32) error {
-	if column.NotNull, column.Collation = from.NotNull, from.Collation; options&likeComments != 0 {
-		column.Comment = from.Comment
+func likeComment(comment string, options uint32) string {
+	if options&likeComments == 0 {
+		return ""
 	}
+	return comment
+}
+
+func (c *Context) copyColumn(table *catalog.Table, column, from *catalog.Column, options uint32) error {
+	column.NotNull, column.Collation, column.Comment = from.NotNull, from.Collation, likeComment(from.Comment, options)
 	switch {
 	case from.Generated == "" && options&likeDefaults != 0, from.Generated == catalog.Stored && options&likeGenerated != 0:
 		column.Default, column.Generated = from.Default, from.Generated

@@ -164,11 +164,14 @@ func (c *Context) vacuum(n *pg.VacuumStmt) error {
 	if len(names) == 0 {
 		names = c.allTables()
 	}
-	for _, name := range names {
+	for i, name := range names {
 		table, err := c.lockTableOrView(name, engine.ShareUpdateExclusive, engine.Block, c.mayMaintain)
 		if pgerr.Is(err, pgerr.InsufficientPrivilege) {
 			c.Session.Warn(pgerr.New(pgerr.Warning, "permission denied to maintain \"%s\", skipping it", name.Relname))
 			continue
+		}
+		if err == nil && len(n.Rels) > 0 {
+			err = checkAnalyzed(table, n.Rels[i].GetVacuumRelation().VaCols)
 		}
 		if err != nil {
 			return err
@@ -177,6 +180,16 @@ func (c *Context) vacuum(n *pg.VacuumStmt) error {
 			if err := c.Engine.Vacuum(c.Context, table); err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+// checkAnalyzed refuses a column that the table lacks. Every column is sampled afresh, named or not.
+func checkAnalyzed(table *catalog.Table, columns []*pg.Node) error {
+	for _, column := range columns {
+		if name := column.GetString_().GetSval(); table.Find(name) < 0 {
+			return errNoColumnOf(table, name)
 		}
 	}
 	return nil
