@@ -229,6 +229,16 @@ func TestPreparedStatementFollowsEnum(t *testing.T) {
 	}
 }
 
+func TestCompositeChangesThatValuesCannotFollow(t *testing.T) {
+	c := servertest.Start(t).Connect()
+	c.Run("CREATE TYPE pair AS (a int, b int); CREATE TABLE t (p pair)")
+	c.Fail("0A000", "DO $$ DECLARE p pair := (1, 2); BEGIN ALTER TYPE pair DROP ATTRIBUTE a; INSERT INTO t VALUES (p); END $$")
+	c.Run("CREATE VIEW v AS SELECT (p).b FROM t")
+	c.Fail("0A000", "ALTER TYPE pair RENAME ATTRIBUTE b TO c")
+	c.Run("CREATE INDEX ON t (p)")
+	c.Fail("0A000", "ALTER TYPE pair ADD ATTRIBUTE c int")
+}
+
 func TestFunctionLimits(t *testing.T) {
 	c := servertest.Start(t).Connect()
 	c.Fail("54001", "DO $$ "+strings.Repeat("BEGIN ", 100000)+"$$")

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/cgsql/cgsql/catalog"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -234,6 +235,9 @@ func (b *binder) variable(s *scope, ref *pg.ColumnRef) *plan.Expr {
 			continue
 		}
 		e := b.param(&pg.ParamRef{Number: int32(v.Param + 1)})
+		if _, isStored := b.env.Path.Object(e.Declared().Definer()).(*catalog.Composite); isStored && b.env.arguments == nil && !e.Type.HasShapeOf(b.env.Params[v.Param]) {
+			fail(pgerr.Unsupported("reading the variable \"%s\" after a change to the attributes of its type", v.Name))
+		}
 		switch isColumn := b.env.Variables.Conflict != UseVariable && s.hasColumn(all); {
 		case len(names) == 2 && !e.Type.IsRecord():
 			continue

@@ -66,14 +66,20 @@ func (b *binder) assignRow(in *insertion, row []*plan.Expr) []*plan.Expr {
 		case in.parts[i] != nil && e != nil && c.Generated == "": // insertAction converts it
 		case e == nil, isIdentity && in.override == pg.OverridingKind_OVERRIDING_USER_VALUE:
 			row[i] = b.defaultOf(c)
-		case c.Generated == catalog.Stored, c.Generated == catalog.IdentityAlways && in.override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE:
-			fail(pgerr.New(pgerr.GeneratedAlways, "cannot insert a non-DEFAULT value into column \"%s\"", c.Name).
-				WithDetail("Column \"%s\" is generated always.", c.Name))
+		case c.Generated == catalog.Stored:
+			fail(errGenerated(c).WithDetail("Column \"%s\" is a generated column.", c.Name))
+		case c.Generated == catalog.IdentityAlways && in.override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE:
+			fail(errGenerated(c).WithDetail("Column \"%s\" is an identity column defined as GENERATED ALWAYS.", c.Name).
+				WithHint("Use OVERRIDING SYSTEM VALUE to override."))
 		default:
 			row[i] = b.assign(e, c)
 		}
 	}
 	return row
+}
+
+func errGenerated(c catalog.Column) *pgerr.Error {
+	return pgerr.New(pgerr.GeneratedAlways, "cannot insert a non-DEFAULT value into column \"%s\"", c.Name)
 }
 
 // insertAction returns the action that inserts the given values, with defaults for the other columns.

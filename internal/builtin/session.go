@@ -53,6 +53,8 @@ type Session interface {
 	// Notify sends a notification when the transaction commits.
 	Notify(channel, payload string) error
 
+	// Channels returns those that the session listens to.
+	Channels() []string
 	// Lock takes an advisory lock, for the session or else for the transaction.
 	Lock(lock engine.AdvisoryLock, forSession bool, wait engine.Wait) (bool, error)
 	// Unlock undoes one Lock for the session, and UnlockAll every one.

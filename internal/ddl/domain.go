@@ -188,7 +188,7 @@ func (c *Context) domainTests(table *catalog.Table, position int, domain *catalo
 	if domain.NotNull {
 		tests = append(tests, c.notNullTest(table, position))
 	}
-	violation := errColumn(pgerr.CheckViolation, table, column, "contains values that violate the new constraint")
+	violation := pgerr.New(pgerr.CheckViolation, "column \"%s\" of table \"%s\" contains values that violate the new constraint", column.Name, table.Name)
 	violation.Schema, violation.Table, violation.Column = schema.SchemaOf(table).Name, table.Name, column.Name
 	for _, check := range checks {
 		test, err := c.conditionTest(domain.Subject(), check.Expr, violation)

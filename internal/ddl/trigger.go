@@ -9,6 +9,7 @@ import (
 	"github.com/cgsql/cgsql/engine"
 	"github.com/cgsql/cgsql/internal/access"
 	"github.com/cgsql/cgsql/internal/binder"
+	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/plan"
 	"github.com/cgsql/cgsql/internal/types"
@@ -33,7 +34,9 @@ func (c *Context) createTrigger(n *pg.CreateTrigStmt) error {
 		return err
 	}
 	f, err := c.findFunction(&pg.ObjectWithArgs{Objname: n.Funcname})
-	if err == nil {
+	if name := rangeOf(binder.Names(n.Funcname)).Relname; err != nil && builtin.LacksFunction(name) {
+		err = pgerr.Unsupported("the function %s", name)
+	} else if err == nil {
 		err = c.has(catalog.MayExecute)(f)
 	}
 	if err != nil {

@@ -1,6 +1,7 @@
 package pgcatalog
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -86,7 +87,8 @@ func (r relation) width() int {
 }
 
 func (a attribute) collation() catalog.ID {
-	return either(a.Collation != "", idOf(collations, a.Collation), collationOf(a.DataType()))
+	name := cmp.Or(a.Collation, cmp.Or(a.of.db.DomainOf(a.Type), &catalog.Domain{}).Collation)
+	return either(name != "", idOf(collations, name), collationOf(a.DataType()))
 }
 
 func (a attribute) isDropped() bool         { return a.TypeOID == types.Void.OID }

@@ -156,7 +156,7 @@ var (
 		ioColumn("typsend", "send"),
 		fixed("typmodin regproc -, typmodout regproc -, typanalyze regproc -"),
 		char("typalign", func(t dataType) string { return alignment(t.Type) }),
-		char("typstorage", func(t dataType) string { return storage(t.Type) }),
+		char("typstorage", func(t dataType) string { return storage(cmp.Or(t.Base, t.Type)) }),
 		flag("typnotnull", func(t dataType) bool { return t.domain().NotNull }),
 		id("typbasetype", func(t dataType) uint32 { return t.domain().OID() }),
 		number("typtypmod", func(t dataType) int { return int(t.domain().DeclaredModifier()) }),

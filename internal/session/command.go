@@ -52,7 +52,7 @@ func (s *Session) runCommand(p *Portal) (err error) {
 		p.command = "EXPLAIN"
 		p.rows, err = s.explain(n.ExplainStmt, p)
 	case *pg.Node_PrepareStmt:
-		p.command, err = "PREPARE", s.prepareStatement(n.PrepareStmt)
+		p.command, err = "PREPARE", s.prepareStatement(n.PrepareStmt, p.prepared.source)
 	case *pg.Node_ExecuteStmt:
 		return s.runExecute(p, n.ExecuteStmt)
 	case *pg.Node_DeallocateStmt:

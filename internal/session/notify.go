@@ -2,6 +2,8 @@ package session
 
 import (
 	"iter"
+	"maps"
+	"slices"
 	"sync/atomic"
 
 	"github.com/cgsql/cgsql/catalog"
@@ -135,4 +137,10 @@ func (s *Session) DeliverNotifications() bool {
 		s.client.Notification(l.sender, l.channel, l.payload)
 	}
 	return true
+}
+
+func (s *services) Channels() []string {
+	s.host.mu.Lock()
+	defer s.host.mu.Unlock()
+	return slices.Sorted(maps.Keys(s.mailbox.channels))
 }

@@ -131,7 +131,7 @@ func (s *Session) Statement(name string) (*Prepared, error) {
 // CloseStatement forgets a prepared statement, if there is one with that name.
 func (s *Session) CloseStatement(name string) { delete(s.statements, name) }
 
-func (s *Session) prepareStatement(n *pg.PrepareStmt) error {
+func (s *Session) prepareStatement(n *pg.PrepareStmt, source string) error {
 	params := make([]*types.Type, len(n.Argtypes))
 	for i, name := range n.Argtypes {
 		t, err := binder.ResolveType(s.binderEnv(nil), name.GetTypeName())
@@ -142,7 +142,7 @@ func (s *Session) prepareStatement(n *pg.PrepareStmt) error {
 			params[i] = t.DataType()
 		}
 	}
-	return s.prepareAs(n.Name, parser.Statement{Node: n.Query}, "", params)
+	return s.prepareAs(n.Name, parser.Statement{Node: n.Query}, source, params)
 }
 
 // executeStatement returns the statement that EXECUTE names, and the values of its arguments.

@@ -53,6 +53,7 @@ func (s *Session) runText(sql string) (prepared *Prepared, _ error) {
 			if prepared, err = s.prepare(statements[i], binder.Env{}); err != nil {
 				return err
 			}
+			prepared.source = sql
 			return s.runSimple(prepared, nil, i == len(statements)-1)
 		})
 	}

@@ -28,6 +28,14 @@ func (t *Type) FieldModifier(position int) int32 {
 	return t.fieldModifiers[position]
 }
 
+// HasShapeOf reports whether two versions of a type have the same fields, at every depth.
+func (t *Type) HasShapeOf(u *Type) bool {
+	if t.Elem != nil && u.Elem != nil {
+		return t.Elem.HasShapeOf(u.Elem)
+	}
+	return t.OID == u.OID && slices.EqualFunc(t.Fields, u.Fields, func(a, b Field) bool { return a.Name == b.Name && a.Type.HasShapeOf(b.Type) })
+}
+
 // fitFields makes the fields of a tuple that has just been read fit their modifiers.
 func (t *Type) fitFields(v Value, err error) (Value, error) {
 	for i := 0; i < len(t.fieldModifiers) && err == nil; i++ {

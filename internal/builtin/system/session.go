@@ -13,6 +13,7 @@ import (
 	"github.com/cgsql/cgsql/internal/builtin"
 	"github.com/cgsql/cgsql/internal/pgerr"
 	"github.com/cgsql/cgsql/internal/types"
+	"github.com/cgsql/cgsql/internal/types/datetime"
 	"github.com/cgsql/cgsql/internal/version"
 )
 
@@ -43,6 +44,10 @@ var (
 	_ = volatile("set_config", "Changes a setting, for the transaction alone or not, and returns its value.",
 		signature(setConfig, types.Text.Type, types.Text.Type, types.Text.Type, types.Bool.Type))
 	_ = volatile("pg_sleep", "Waits for some seconds.", builtin.Strict1(types.Float8, types.Void, sleep))
+	_ = volatile("pg_sleep_for", "Waits for an interval, in which a month is 30 days.", builtin.Strict1(types.Interval, types.Void,
+		func(c *builtin.Call, span datetime.Interval) (string, error) {
+			return sleep(c, (30*float64(span.Months)+float64(span.Days))*24*60*60+float64(span.Micros)/1e6)
+		}))
 )
 
 func serverVersion(*builtin.Call) (string, error) {
@@ -136,6 +141,15 @@ var _ = volatile("pg_notify", "Sends a notification when the transaction commits
 		}
 		return "", c.Session.Notify(texts[0], texts[1])
 	}, types.Text, types.Text).Lenient())
+
+var _ = stable("pg_listening_channels", "The channels that the session listens to.", builtin.SetOf(types.Text,
+	func(c *builtin.Call, _ types.Row) (builtin.Rows, error) {
+		var names []types.Value
+		for _, name := range c.Session.Channels() {
+			names = append(names, types.NewString(name))
+		}
+		return builtin.RowsOf(1, names), nil
+	}))
 
 var _ = stable("pg_trigger_depth", "How many triggers are running within each other.",
 	builtin.Strict0(types.Int4, func(c *builtin.Call) (int64, error) { return int64(c.Session.TriggerDepth()), nil }))
