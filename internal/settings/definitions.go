@@ -129,7 +129,7 @@ var Definitions = []Definition{
 	{Name: "lc_numeric", Default: "C", Doc: "Numbers are written as in the C locale.", apply: only("the locale", "C", "C.UTF-8")},
 	{Name: "lc_time", Default: "C", Doc: "Days and months are named in English.", apply: only("the locale", "C", "C.UTF-8", "en_US.UTF-8")},
 	{Name: "check_function_bodies", Default: "on", Doc: "Whether CREATE FUNCTION checks the body.", apply: boolean(nil)},
-	{Name: "session_replication_role", Default: "origin", Privileged: true, Doc: "Under replica, triggers do not fire and foreign keys are not enforced.",
+	{Name: "session_replication_role", Default: "origin", Privileged: true, Doc: "Under replica, only triggers enabled ALWAYS or REPLICA fire, and foreign keys are not enforced.",
 		apply: oneOf(func(v *Values, i int) { v.Replica = i == 1 }, "origin", "replica", "local")},
 }
 

@@ -18,6 +18,7 @@ func init() {
 		builtin.Define(name, "The value in its binary format.",
 			builtin.Pure1(types.Raw(t), bytea, func(v types.Value) string { return string(t.AppendBinary(nil, v)) }))
 	}
+	builtin.DefineStable("pg_column_size", "The bytes that a value takes in cgsql's own format, before compression.", builtin.Strict1(types.Any, int4, storedSize))
 	builtin.Define("parse_ident", "The parts of a qualified name.", builtin.Try1(text, types.ArrayOf(text), parseIdent))
 	builtin.Define("hashtext", "A hash of 32 bits, as for an advisory lock.", builtin.Pure1(text, int4, func(s string) int64 { return int64(int32(hashText(s, 0))) }))
 	builtin.Define("hashtextextended", "A hash of 64 bits, from a seed.", builtin.Pure2(text, types.Int8, types.Int8, hashText))
@@ -25,6 +26,14 @@ func init() {
 	builtin.DefineStable("pg_input_error_info", "Why a text cannot be read as the named type, or NULLs.", builtin.TableOf([]types.Field{
 		{Name: "message", Type: text.Type}, {Name: "detail", Type: text.Type}, {Name: "hint", Type: text.Type}, {Name: "sql_error_code", Type: text.Type},
 	}, describeFault, text, text))
+}
+
+func storedSize(c *builtin.Call, v types.Value) (int64, error) {
+	t := c.ArgTypes[0]
+	if t.Len > 0 {
+		return int64(t.Len), nil
+	}
+	return int64(len(t.Store(nil, v))), nil
 }
 
 func parseIdent(name string) (*types.Array, error) {
