@@ -1,7 +1,5 @@
 package geom
 
-import ()
-
 // A Location says where something lies relative to an area.
 type Location uint8
 

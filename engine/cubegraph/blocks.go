@@ -64,7 +64,7 @@ type blockSketches struct {
 }
 
 func sketchBlocks(base []row) blockSketches {
-	s := blockSketches{newRuler(base), huge.Make[sketch]((len(base)+simd.BlockRows-1)/simd.BlockRows)}
+	s := blockSketches{newRuler(base), huge.Make[sketch]((len(base) + simd.BlockRows - 1) / simd.BlockRows)}
 	for block := range s.blocks {
 		bounds := emptySpan().Box
 		for slot := block * simd.BlockRows; slot < min(len(base), (block+1)*simd.BlockRows); slot++ {

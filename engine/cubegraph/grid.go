@@ -213,7 +213,8 @@ func (s *splitter) split(slots []uint32, axis, half int) (cut float64) {
 	for i, slot := range slots {
 		s.keys[i] = position(s.rows[slot].point[axis])
 	}
-	sorted := append(s.sorted[:0], s.keys[:len(slots)]...)
+	sorted := s.sorted[:len(slots)]
+	copy(sorted, s.keys)
 	rank.Select(sorted, half)
 	cut = sorted[half]
 	ties := 0 // rows at the cut that the first child needs to be full
