@@ -27,7 +27,7 @@ var (
 	reuse       = flag.Bool("reuse", false, "use the table that an earlier run with the same flags loaded")
 	stream      = flag.Bool("index-first", false, "cgsql only: create the index on the empty table, then load in batches")
 	forced      = flag.String("strategy", "", "cgsql only: force cubegraph.strategy (scan, predetermined, on_the_fly or exact), or compare them (all)")
-	withSQL     = flag.Bool("sql", false, "also time ordinary queries on both servers: an aggregate, a join, a sort and a lookup")
+	withSQL     = flag.Bool("sql", false, "also time ordinary queries on both servers: an aggregate, a join, a sort, a lookup and a COPY")
 	live        = flag.Bool("live", false, "cgsql only: then time queries beside a writer, and replace half the rows, which spoils the table for -reuse")
 	program     = flag.String("serve", "", "start this cgsql program at -url, on a temporary directory; -live then times restarts too")
 	copyGB      = flag.Float64("copy-gb", 0, "with -serve: only stream one COPY of this many GB, and report the server's peak memory")

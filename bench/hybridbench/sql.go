@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -41,8 +42,26 @@ func compareOrdinary(ours, peer *server) (faults int) {
 		a, b := percentile(times[0], 0.5), percentile(times[1], 0.5)
 		fmt.Fprintf(out, "%s\t%.3f\t%.3f\t%.2f\t\n", q.name, a, b, a/b)
 	}
+	a, b := compareCopies(ours, peer)
+	fmt.Fprintf(out, "binary COPY\t%.0f\t%.0f\t%.2f\t\n", a, b, a/b)
 	_ = out.Flush()
 	return faults
+}
+
+// compareCopies loads the rows into a new table on each server in turn, and returns the median times.
+func compareCopies(ours, peer *server) (a, b float64) {
+	const turns = 3
+	var times [2][]time.Duration
+	rows := encodeCopy(ours.table, 0, len(ours.table.items))
+	for turn := range 2 * turns {
+		conn := []*server{ours, peer}[turn%2].conn
+		must(conn.Exec(ctx, "CREATE TABLE copied (LIKE items, PRIMARY KEY (id))").ReadAll())
+		start := time.Now()
+		must(conn.CopyFrom(ctx, bytes.NewReader(rows), "COPY copied FROM STDIN (FORMAT binary)"))
+		times[turn%2] = append(times[turn%2], time.Since(start))
+		must(conn.Exec(ctx, "DROP TABLE copied").ReadAll())
+	}
+	return percentile(times[0], 0.5), percentile(times[1], 0.5)
 }
 
 // repeat runs a prepared query for a while, and returns each run's time and the first answer.

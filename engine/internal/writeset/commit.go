@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/cgsql/cgsql/engine/internal/codec"
 	"github.com/cgsql/cgsql/engine/internal/store"
@@ -38,7 +39,9 @@ func (s *Set) addTables(batch *store.Batch, keep func(codec.Space) bool) error {
 	if err := cmp.Or(s.spill(), s.files.settle()); err != nil {
 		return err
 	}
-	for _, sp := range s.spaces {
+	tables, errs := make([][]*run, len(s.spaces)), make([]error, len(s.spaces))
+	var merging sync.WaitGroup
+	for i, sp := range s.spaces {
 		switch {
 		case !keep(sp.id):
 		case s.canAdopt(sp.runs):
@@ -46,12 +49,15 @@ func (s *Set) addTables(batch *store.Batch, keep func(codec.Space) bool) error {
 				batch.AddTable(r.Table)
 			}
 		default:
-			if err := s.addMerged(batch, sp.id); err != nil {
-				return err
-			}
+			merging.Go(func() { tables[i], errs[i] = s.merge(sp.id) })
 		}
 	}
-	return nil
+	merging.Wait()
+	for _, r := range slices.Concat(tables...) {
+		s.files.runs = append(s.files.runs, r)
+		batch.AddTable(r.Table)
+	}
+	return cmp.Or(errs...)
 }
 
 // canAdopt reports whether runs can join the store as they are, as those of
@@ -65,7 +71,8 @@ func (s *Set) canAdopt(runs []*run) bool {
 	return true
 }
 
-func (s *Set) addMerged(batch *store.Batch, id codec.Space) error {
+// merge writes the changes to a space again, in tables that do not overlap. It returns those it has finished even if it fails.
+func (s *Set) merge(id codec.Space) (merged []*run, _ error) {
 	changes := s.Scan(id)
 	defer changes.Close()
 	for more := changes.Next(); more; {
@@ -75,10 +82,9 @@ func (s *Set) addMerged(batch *store.Batch, id codec.Space) error {
 		}
 		table, err := w.Finish()
 		if err != nil {
-			return err
+			return merged, err
 		}
-		s.files.runs = append(s.files.runs, &run{Table: table})
-		batch.AddTable(table)
+		merged = append(merged, &run{Table: table})
 	}
-	return changes.Err()
+	return merged, changes.Err()
 }

@@ -33,7 +33,11 @@ type space struct {
 	id   codec.Space
 	tree *btree.BTreeG[change]
 	runs []*run
+	// highest is the greatest key in either. New keys mostly ascend, and then need no search.
+	highest []byte
 }
+
+func (sp *space) isAbove(key []byte) bool { return bytes.Compare(key, sp.highest) > 0 }
 
 // A change sets or deletes one key.
 type change struct {
@@ -53,11 +57,8 @@ func newTree() *btree.BTreeG[change] {
 }
 
 func find(tree *btree.BTreeG[change], key []byte) ([]byte, State) {
-	// New keys mostly ascend, and Max compares nothing on its way down.
-	if last, ok := tree.Max(); ok && bytes.Compare(key, last.key()) <= 0 {
-		if c, found := tree.Get(probe(key)); found {
-			return c.value(), stateOf(c.deleted)
-		}
+	if c, found := tree.Get(probe(key)); found {
+		return c.value(), stateOf(c.deleted)
 	}
 	return nil, Untouched
 }
@@ -84,7 +85,12 @@ func (s *Set) add(key, value []byte, deleted bool) error {
 		s.spaces = slices.Insert(s.spaces, i, space{id: id, tree: newTree()})
 	}
 	data := append(append(s.reserve(len(key)+len(value)), key...), value...)
-	s.spaces[i].tree.Load(change{data, uint32(len(key)), deleted}) // Set, but quicker for a key above all others
+	if sp, c := &s.spaces[i], (change{data, uint32(len(key)), deleted}); sp.isAbove(key) {
+		sp.highest = c.key()
+		sp.tree.Load(c)
+	} else {
+		sp.tree.Set(c)
+	}
 	s.frozen = nil
 	if s.bytes += len(data) + overhead; s.bytes > s.files.Limit {
 		return s.spill()
@@ -147,7 +153,7 @@ func stateOf(deleted bool) State {
 // Get returns the change to key. The value lasts until the next Get in the same space.
 func (s *Set) Get(key []byte) ([]byte, State, error) {
 	sp := s.space(codec.SpaceOf(key))
-	if sp == nil {
+	if sp == nil || sp.isAbove(key) {
 		return nil, Untouched, nil
 	}
 	if value, state := find(sp.tree, key); state != Untouched {
@@ -185,7 +191,7 @@ func (s *Set) Copy() *Set {
 	}
 	copied := &Set{files: s.files, spaces: make([]space, len(s.spaces)), bytes: s.bytes}
 	for i, sp := range s.spaces {
-		copied.spaces[i] = space{sp.id, sp.tree.Copy(), slices.Clip(sp.runs)}
+		copied.spaces[i] = space{sp.id, sp.tree.Copy(), slices.Clip(sp.runs), sp.highest}
 	}
 	return copied
 }
