@@ -15,12 +15,17 @@ import (
 // pollFor is enough for a client on a virtual machine to wake up, read its answer and ask again.
 const pollFor = 150 * time.Microsecond
 
+// aloneAfter is how long the other clients must have been silent. One that polls keeps its
+// thread from them, so they may seem silent until the runtime steps in, after 10 ms.
+const aloneAfter = 30 * time.Millisecond
+
 // An eagerSocket polls for a moment before it sleeps, if its client has been answering within
 // that moment and no other client is talking. Waking up would take longer than a short query does.
 type eagerSocket struct {
 	*net.TCPConn
 	raw        syscall.RawConn
 	lastReader *atomic.Pointer[eagerSocket] // shared by a server's sockets
+	readsSince time.Time                    // when it became the last reader
 	prompt     bool
 
 	// The state of a Read is here, so that it allocates nothing.
@@ -54,10 +59,11 @@ func (s *eagerSocket) Read(into []byte) (int, error) {
 	if err := s.raw.Read(s.attempt); err != nil {
 		return 0, err
 	}
-	alone := s.lastReader.Load() == s
-	if s.into, s.prompt = nil, alone && time.Since(s.since) < pollFor*3/2; !alone {
+	if s.lastReader.Load() != s {
 		s.lastReader.Store(s)
+		s.readsSince = time.Now()
 	}
+	s.into, s.prompt = nil, s.since.Sub(s.readsSince) > aloneAfter && time.Since(s.since) < pollFor*3/2
 	switch {
 	case s.err != nil:
 		return 0, s.err
